@@ -48,7 +48,7 @@ def harmonize(
     Raises:
         SRHError: the input cannot be worked on.
     """
-    plan = partial(plan_harmonize, photo, removal, mask, source)
+    plan = partial(plan_harmonize, photo, removal, mask, source, in_full=True)
     return _run(plan, partial(plan_nothing, photo, removal), Options(preset=preset, **options), progress)
 
 
@@ -68,7 +68,7 @@ def remove_shadow(
     Raises:
         SRHError: the input cannot be worked on.
     """
-    plan = partial(plan_removal, photo, selection, source)
+    plan = partial(plan_removal, photo, selection, source, in_full=True)
     return _run(plan, partial(plan_nothing, photo, photo), Options(preset=preset, **options), progress)
 
 

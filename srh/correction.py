@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
+import cv2
 import numpy as np
 
 from srh import upsample
+from srh.canvas import Canvas
 from srh.filters import scaled
 from srh.grid import Grid, Window, around
 from srh.options import Options
-from srh.pixels import colour_count, from_rgb, has_alpha, to_rgb, to_unit
+from srh.progress import part
 from srh.result import Result
 from srh.scene import Array, Progress, Repair, Scene
-from srh.threads import each, in_strips
+from srh.threads import each, in_pieces
 from srh.upsample import Taps
 
 __all__ = ["Correction", "Window"]
 
-_TILE_ROWS, _TILE_COLS = 64, 1024  # a tile's float copies stay in the processor's cache
+_TILE_ROWS, _TILE_COLS = 128, 2048  # a tile's copies stay in the processor's cache
+_FILLING_SHARE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,7 @@ class Correction:
     grid: Grid
     scene: Scene
     repair: Repair
+    canvases: list[Canvas]  # begun during the search; each serves one rendering of the whole picture
 
     @cached_property
     def bounds(self) -> Window:
@@ -86,7 +91,7 @@ class Correction:
 
     def _field(self, options: Options) -> Array:
         field = self._blank_field()
-        in_strips(self._fill_field, len(field), field, options)
+        in_pieces(self._fill_field, field, field, options, effort=0.8)
         return field
 
     def _fill_field(self, start: int, stop: int, field: Array, options: Options) -> None:
@@ -116,42 +121,22 @@ class Correction:
         inside[..., upsample.DOUBT] = (1 - repair.confidence[box]) * repair.touched[box]
 
     def _draw(self, field: Array, window: Window | None, step: int, progress: Progress | None) -> tuple[Array, ...]:
-        photo, removal = self._cut(self.photo, window, step), self._cut(self.removal, window, step)
-        limit = None if self.limit is None else self._cut(self.limit, window, step)
-        row_taps, col_taps = self._taps(window, step)
-        image = np.empty(removal.shape, removal.dtype)
-        confidence, region = np.empty(image.shape[:2], np.float32), np.zeros(image.shape[:2], bool)
+        photo, limit = self._cut(self.photo, window, step), self.limit
+        limit = None if limit is None else self._cut(limit, window, step)
+        ready = self.canvases and window is None and step == 1
+        canvas = self.canvases.pop() if ready else Canvas(self._cut(self.removal, window, step))
+        canvas.finish(part(progress, 0, _FILLING_SHARE))
+        planes, (row_taps, col_taps) = (canvas.image, canvas.confidence, canvas.region), self._taps(window, step)
 
-        def draw_tile(rows: slice, cols: slice) -> None:
-            tile = rows, cols
-            fade = np.ones(region[tile].shape, np.float32) if limit is None else to_unit(limit[tile]).clip(0, 1)
-            if has_alpha(photo):
-                fade *= photo[tile][..., -1] > 0
-            before = to_rgb(removal[tile])
-            colours, confidence[tile], region[tile] = upsample.apply_field(
-                field, row_taps.cut(rows), col_taps.cut(cols), to_rgb(photo[tile]), before, fade
-            )
-            target = image[tile][..., : colour_count(image)]
-            if image.dtype.kind == "u":
-                target[...] = from_rgb(colours, image)
-            else:  # other floats than float32 would not survive the round trip bit for bit
-                moved = (colours != before).any(axis=2) & region[tile]
-                np.copyto(target, from_rgb(colours, image), where=moved[..., None])
+        def draw_tile(tile: tuple[slice, slice]) -> None:
+            taps, fade = (row_taps.cut(tile[0]), col_taps.cut(tile[1])), None if limit is None else limit[tile]
+            upsample.apply_field(field, *taps, photo[tile], fade, [plane[tile] for plane in planes])
 
-        def draw_strip(top: int) -> None:
-            rows = slice(top, top + _TILE_ROWS)
-            image[rows], confidence[rows] = removal[rows], 1
-            cells = row_taps.cells[rows]
-            touched = field[cells[0] : cells[-1] + 2, :, upsample.TOUCHED].max(axis=0) > 0
-            wanted = np.flatnonzero(touched[col_taps.cells] | touched[col_taps.cells + 1])
-            for left in range(wanted[0], wanted[-1] + 1, _TILE_COLS) if len(wanted) else ():
-                draw_tile(rows, slice(left, min(left + _TILE_COLS, wanted[-1] + 1)))
-
-        tops = range(0, len(image), _TILE_ROWS)
-        for done, _ in enumerate(each(draw_strip, tops), 1):
-            if progress:
-                progress(done / len(tops))
-        return self._for_caller(image), confidence, region
+        tiles, drawing = list(_tiles(field, row_taps, col_taps)), part(progress, _FILLING_SHARE, 1)
+        for done, _ in enumerate(each(draw_tile, tiles), 1):
+            drawing(done / (len(tiles) + 1))
+        drawing(1)
+        return self._for_caller(canvas.image), canvas.confidence, canvas.region
 
     def _synthesis(self, window: Window | None, step: int) -> Array:
         field, inside = self._blank_field(), self.scene.region
@@ -164,3 +149,14 @@ class Correction:
         parameters = upsample.interpolate(self.repair.correction_map(), *self._taps(window, step))
         parameters[~region] = 1, 0, 0, 1, 1
         return parameters
+
+
+def _tiles(field: Array, rows: Taps, cols: Taps) -> Iterator[tuple[slice, slice]]:
+    """Those that hold the pixels which the field touches."""
+    touched = field[..., upsample.TOUCHED] > 0
+    for top in range(0, len(rows.cells), _TILE_ROWS):
+        cells = rows.cells[top : top + _TILE_ROWS]
+        first, _, count, _ = cv2.boundingRect(touched[cells[0] : cells[-1] + 2].view(np.uint8))
+        start, stop = np.searchsorted(cols.cells, [first - 1, first + count]) if count else (0, 0)
+        for left in range(start, stop, _TILE_COLS):
+            yield slice(top, top + _TILE_ROWS), slice(left, min(left + _TILE_COLS, stop))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,13 +10,14 @@ import cv2
 import numpy as np
 
 from srh.filters import fill
-from srh.pixels import has_alpha, to_rgb, to_unit
+from srh.pixels import for_kernel, white
 from srh.scene import Array
-from srh.threads import each, in_strips
+from srh.threads import in_strips, kernel
 
 WORKING_PIXELS = 500_000
 
-_CELLS_PER_STRIP = 32
+_STRIP_PIXELS = 2**18
+_UNSEEN = 1e-6  # alpha
 
 
 class Window(NamedTuple):
@@ -41,6 +41,14 @@ def around(mask: Array, margin: int) -> Window:
     return Window(top, left, bottom - top, right - left)
 
 
+class Cells(NamedTuple):
+    """A picture on a grid, as float32 with white at 1."""
+
+    means: Array  # (rows, cols, 3)
+    centres: Array  # the pixel in the middle of each cell: no average hides its grain
+    alpha: Array  # (rows, cols)
+
+
 @dataclass(frozen=True)
 class Grid:
     """`window` in cells of `cell` × `cell` pixels. The last row and column of cells may be partly filled."""
@@ -53,60 +61,72 @@ class Grid:
         cell = min(round(math.sqrt(rows * cols / WORKING_PIXELS)), min(rows, cols) // 8)
         return cls(Window(0, 0, rows, cols), max(cell, 1))
 
+    @property
+    def shape(self) -> tuple[int, int]:
+        return -(-self.window.rows // self.cell), -(-self.window.cols // self.cell)
+
+    def part(self, cells: Window) -> Grid:
+        return Grid(self.pixels_of(cells), self.cell)
+
     def pixels_of(self, cells: Window) -> Window:
         top, left = cells.top * self.cell, cells.left * self.cell
         rows = min(cells.rows * self.cell, self.window.rows - top)
         cols = min(cells.cols * self.cell, self.window.cols - left)
         return Window(self.window.top + top, self.window.left + left, rows, cols)
 
-    def centres(self, picture: Array, means: Array) -> Array:
-        """Like `colours`, which gave `means`, but the pixel in the middle of each cell: no average hides its grain."""
-        if self.cell == 1:
-            return means
-        middle = self.cell // 2
-        pixels, centres = picture[self.window.slices][middle :: self.cell, middle :: self.cell], np.empty_like(means)
+    def reduce(self, picture: Array) -> Cells:
+        """What lies under transparent pixels is replaced by their surroundings."""
+        inside, cell, scale = picture[self.window.slices], self.cell, np.float32(1 / white(picture))
+        means, alpha = np.empty((*self.shape, 3), np.float32), np.empty(self.shape, np.float32)
+        centres = means if cell == 1 else np.empty_like(means)
 
-        def copy(start: int, stop: int) -> None:
-            strip, centres[start:stop] = pixels[start:stop], means[start:stop]
-            target = centres[start : start + len(strip), : strip.shape[1]]
-            np.copyto(target, to_rgb(strip), where=strip[..., -1:] > 0 if has_alpha(strip) else True)
+        def average(start: int, stop: int) -> None:
+            pixels = for_kernel(inside[start * cell : stop * cell])
+            _average(pixels, cell, scale, means[start:stop], centres[start:stop], alpha[start:stop])
 
-        in_strips(copy, len(centres))
-        return centres
-
-    def colours(self, picture: Array) -> Array:
-        """(rows, cols, 3) float32. What lies under transparent pixels is replaced by their surroundings."""
-        if not has_alpha(picture) or (alpha := self.alpha(picture)).min() >= 1:
-            return self._reduce(picture, lambda strip: to_rgb(self._mean(strip)))
-        weighted = self._reduce(picture, lambda strip: self._mean(to_rgb(strip) * to_unit(strip[..., -1:])))
-        seen = alpha > 1e-6
-        return fill(weighted / np.maximum(alpha, 1e-6)[..., None], seen)
-
-    def alpha(self, picture: Array) -> Array:
-        if has_alpha(picture):
-            return self._reduce(picture, lambda strip: self._mean(to_unit(strip[..., -1]))).clip(0, 1)
-        return np.ones((-(-self.window.rows // self.cell), -(-self.window.cols // self.cell)), np.float32)
+        in_strips(average, len(means), size=max(_STRIP_PIXELS // (cell * self.window.cols), 1))
+        if alpha.min() > _UNSEEN:
+            return Cells(means, centres, alpha)
+        seen = alpha > _UNSEEN
+        means = fill(means, seen)
+        return Cells(means, np.where(seen[..., None], centres, means), alpha)
 
     def coverage(self, mask: Array) -> Array:
         """(rows, cols) float32: the share of each cell that a mask selects."""
+        return self.reduce(mask[..., None]).means[..., 0].clip(0, 1)
 
-        def share(strip: Array) -> Array:
-            return to_unit(self._mean(strip.view(np.uint8) * np.uint8(255) if strip.dtype == bool else strip))
 
-        return np.clip(self._reduce(mask, share), 0, 1)
-
-    def _reduce(self, array: Array, convert: Callable[[Array], Array]) -> Array:
-        inside, height = array[self.window.slices], _CELLS_PER_STRIP * self.cell
-        return np.concatenate(
-            list(each(lambda top: convert(inside[top : top + height]), range(0, len(inside), height)))
-        )
-
-    def _mean(self, strip: Array) -> Array:
-        if self.cell == 1:
-            return strip
-        if strip.dtype.kind == "f":
-            strip = strip.astype(np.float32, copy=False)
-        rows, cols = (-(-side // self.cell) for side in strip.shape[:2])
-        below, beside = rows * self.cell - strip.shape[0], cols * self.cell - strip.shape[1]
-        whole = cv2.copyMakeBorder(strip, 0, below, 0, beside, cv2.BORDER_REPLICATE) if below or beside else strip
-        return cv2.resize(whole, (cols, rows), interpolation=cv2.INTER_AREA).reshape(rows, cols, *strip.shape[2:])
+@kernel
+def _average(pixels: Array, cell: int, scale: np.float32, means: Array, centres: Array, alpha: Array) -> None:
+    """A partly filled cell repeats its last pixels."""
+    rows, cols, channels = pixels.shape
+    translucent, last, spread = channels % 2 == 0, channels - 1, int(channels > 2)
+    lines, sums, share = pixels.reshape(rows, -1), np.empty(cols * channels, np.float32), scale / np.float32(cell**2)
+    for down in range(len(means)):
+        sums[:] = 0
+        for row in range(down * cell, (down + 1) * cell):
+            line = lines[min(row, rows - 1)]
+            for index in range(len(sums)):
+                sums[index] += np.float32(line[index])
+        for across in range(means.shape[1]):
+            red = green = blue = cover = np.float32(0)
+            for col in range(across * cell, (across + 1) * cell):
+                start = min(col, cols - 1) * channels
+                red, green = red + sums[np.uint64(start)], green + sums[np.uint64(start + spread)]
+                blue, cover = blue + sums[np.uint64(start + 2 * spread)], cover + sums[np.uint64(start + last)]
+            opacity, factor = min(max(float(cover * share), 0.0), 1.0) if translucent else 1.0, share
+            if opacity < 1 - _UNSEEN:
+                red = green = blue = np.float32(0)
+                factor = np.float32(share * scale / max(opacity, _UNSEEN))
+                for row in range(down * cell, (down + 1) * cell):
+                    for col in range(across * cell, (across + 1) * cell):
+                        pixel = pixels[min(row, rows - 1), min(col, cols - 1)]
+                        weight = np.float32(pixel[last])
+                        red, green = red + weight * np.float32(pixel[0]), green + weight * np.float32(pixel[spread])
+                        blue += weight * np.float32(pixel[2 * spread])
+            alpha[down, across] = opacity
+            row, col = down * cell + cell // 2, across * cell + cell // 2
+            shown = row < rows and col < cols and (not translucent or pixels[row, col, last] > 0)
+            for channel, total in enumerate((red, green, blue)):
+                centre = scale * np.float32(pixels[row, col, channel * spread]) if shown else total * factor
+                centres[down, across, channel], means[down, across, channel] = centre, total * factor

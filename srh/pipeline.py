@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from srh import presets
+from srh.canvas import Canvas
 from srh.correction import Correction
 from srh.errors import NothingToDoError, SRHError
 from srh.filters import distance_to, ramp
@@ -12,6 +13,7 @@ from srh.grid import Grid, Window
 from srh.inputs import as_mask, as_picture, as_removal
 from srh.options import Options
 from srh.paper import difference_region
+from srh.pixels import from_unit, to_unit
 from srh.progress import part
 from srh.region.changes import Changes, find_changes
 from srh.scene import Array, Progress, Repair, Scene
@@ -36,13 +38,18 @@ def plan_harmonize(
     source: Array | None = None,
     options: Options | None = None,
     progress: Progress | None = None,
+    in_full: bool = False,
 ) -> Correction:
-    """Raises NothingToDoError where there is no removal, and SRHError where the input cannot be worked on."""
+    """Raises NothingToDoError where there is no removal, and SRHError where the input cannot be worked on.
+
+    `in_full` says that the whole picture will be rendered, so that idle threads can get its canvas ready.
+    """
     options, picture = options or Options(), as_picture(photo, "photo")
     masks = as_mask(mask, "mask", picture), as_mask(source, "source", picture)
     pictures = Pictures(picture, as_removal(removal, picture), *masks)
+    canvases = [Canvas(pictures.removal)] if in_full else []
     with serial_algebra():
-        survey = Survey.of(pictures, Grid.covering(*picture.shape[:2]))
+        survey = Survey.of(pictures, pictures.working_grid())
         part(progress, 0, _FOUND)(0.5)
         changes = _changes(pictures, survey)
         if closer := survey.closer(changes.changed):
@@ -53,7 +60,7 @@ def plan_harmonize(
         grid, box = survey.box_around(region | changes.changed)
         scene = survey.scene(region, box)
         repair = presets.harmonize(scene, changes.cut(box), options, part(progress, _FOUND, 1))
-    return Correction(picture, pictures.removal, pictures.mask, np.ndim(photo) == 2, grid, scene, repair)
+    return Correction(picture, pictures.removal, pictures.mask, np.ndim(photo) == 2, grid, scene, repair, canvases)
 
 
 def plan_removal(
@@ -62,12 +69,14 @@ def plan_removal(
     source: Array | None = None,
     options: Options | None = None,
     progress: Progress | None = None,
+    in_full: bool = False,
 ) -> Correction:
-    """Raises NothingToDoError where there is no shadow, and SRHError where the input cannot be worked on."""
+    """Like `plan_harmonize`. Raises NothingToDoError where there is no shadow."""
     options, picture = options or Options(), as_picture(photo, "photo")
     pictures = Pictures(picture, picture, as_mask(selection, "selection", picture), as_mask(source, "source", picture))
+    canvases = [Canvas(picture)] if in_full else []
     with serial_algebra():
-        survey = Survey.of(pictures, Grid.covering(*picture.shape[:2]))
+        survey = Survey.of(pictures, pictures.working_grid())
         if pictures.mask is None or not survey.chosen.any():
             raise NothingToDoError("Nothing visible is selected, so draw a selection around the shadow first.")
         if closer := survey.closer(survey.chosen):
@@ -85,7 +94,7 @@ def plan_removal(
         relit, light, penumbra = relight(scene, None if paper is None else paper[box])
         repair = presets.finish(relit, penumbra, options, part(progress, _FOUND + 0.1, 1))
         repair = after_relighting(light, repair, ramp(distance_to(survey.chosen)[box], MARGIN - 2, MARGIN - 10))
-    return Correction(picture, picture, None, np.ndim(photo) == 2, grid, scene, repair)
+    return Correction(picture, picture, None, np.ndim(photo) == 2, grid, scene, repair, canvases)
 
 
 def plan_nothing(photo: Array, removal: Array) -> Correction:
@@ -95,7 +104,7 @@ def plan_nothing(photo: Array, removal: Array) -> Correction:
     scene = Scene(blank[..., :3], blank[..., :3], nowhere, nowhere, nowhere)
     repair = Repair({}, nowhere, blank[..., 0], lambda: scene.removal, lambda: blank)
     grid = Grid(Window(0, 0, 2, 2), 1)
-    return Correction(picture, as_removal(removal, picture), None, np.ndim(photo) == 2, grid, scene, repair)
+    return Correction(picture, as_removal(removal, picture), None, np.ndim(photo) == 2, grid, scene, repair, [])
 
 
 def warm_up() -> None:
@@ -106,7 +115,8 @@ def warm_up() -> None:
     photo[32:64, 32:64] //= 3
     for options in Options(), Options(preset="paper"):
         plan_harmonize(photo, removal, options=options).render(options)
-    plan_removal(photo, selection).render(Options())
+    for dtype in np.uint16, np.float32:
+        plan_removal(from_unit(to_unit(photo), np.empty(0, dtype)), selection).render(Options())
 
 
 def _changes(pictures: Pictures, survey: Survey) -> Changes:
@@ -117,7 +127,7 @@ def _changes(pictures: Pictures, survey: Survey) -> Changes:
         return changes
     if pictures.mask is not None:
         patch = find_patch(survey.removal, survey.chosen)
-        return Changes(survey.removal, False, patch, patch)
+        return Changes.known(survey.photo, survey.removal, patch)
     if np.abs(survey.removal - survey.photo)[survey.opaque].mean() > _GLOBAL_EDIT:
         raise SRHError(NO_LIT_AREA)
     likeness = "almost identical" if survey.differs.any() else "identical"

@@ -22,6 +22,13 @@ def has_alpha(pixels: Array) -> bool:
     return pixels.shape[2] in (2, 4)
 
 
+def for_kernel(pixels: Array) -> Array:
+    """The pixels in one of the three forms that kernels are compiled for. They are copied only if they must be."""
+    if pixels.dtype == bool:
+        pixels = pixels.view(np.uint8)
+    return np.require(pixels, pixels.dtype if pixels.dtype.kind == "u" else np.float32, ["C", "A", "W"])
+
+
 def to_unit(values: Array) -> Array:
     """A new, contiguous float32 array with white at 1."""
     return np.multiply(values, np.float32(1 / white(values)), dtype=np.float32, order="C")

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from srh.scene import Array
+from srh.threads import kernel
 
 
 def at(values: Array, points: Array) -> Array:
@@ -15,21 +16,27 @@ def at(values: Array, points: Array) -> Array:
     return values[points[..., 0].clip(0, values.shape[0] - 1), points[..., 1].clip(0, values.shape[1] - 1)]
 
 
+def points_of(mask: Array) -> Array:
+    """`np.argwhere`, which is several times slower."""
+    return np.stack(np.divmod(np.flatnonzero(mask), mask.shape[1]), axis=-1)
+
+
 def scatter(mask: Array, count: int) -> Array:
     """At most about `count` points spread evenly over a mask, be it an area or a line."""
     area = np.count_nonzero(mask)
     stride = max(int(np.sqrt(area / count) / 3), 1)
-    points = np.argwhere(mask[stride // 2 :: stride, stride // 2 :: stride]) * stride + stride // 2
+    points = points_of(mask[stride // 2 :: stride, stride // 2 :: stride]) * stride + stride // 2
     if not len(points):
-        points = np.argwhere(mask)
+        points = points_of(mask)
     spacing = max(np.sqrt(area / count), 1)
     while len(points) > count:
-        cells = (points // spacing).astype(np.int64)
-        keys = cells[:, 0] * mask.shape[1] + cells[:, 1]
-        _, starts, sizes = np.unique(np.sort(keys), return_index=True, return_counts=True)
-        if len(starts) <= 1.15 * count:
-            return points[np.argsort(keys, kind="stable")[starts + sizes // 2]]
-        spacing *= (len(starts) / count) ** 0.7
+        cells = (points / spacing).astype(np.int64)
+        keys = cells[:, 0] * (int(mask.shape[1] / spacing) + 1) + cells[:, 1]
+        sizes = np.bincount(keys)
+        sizes = sizes[sizes > 0]
+        if len(sizes) <= 1.15 * count:
+            return points[np.argsort(keys, kind="stable")[np.cumsum(sizes) - sizes + sizes // 2]]
+        spacing *= (len(sizes) / count) ** 0.7
     return points
 
 
@@ -42,9 +49,15 @@ def nearest_in(mask: Array) -> Callable[[Array], Array]:
 
 def squared_distances(first: Array, second: Array) -> Array:
     """(len(first), len(second)) float32, between rows of any length."""
-    centre = second.mean(axis=0)  # keeps float32 exact enough
-    first, second = (first - centre).astype(np.float32), (second - centre).astype(np.float32)
-    distances = first @ (-2 * second.T)
-    distances += (first * first).sum(axis=1)[:, None]
-    distances += (second * second).sum(axis=1)
-    return np.maximum(distances, 0, out=distances)
+    distances = np.empty((len(first), len(second)), np.float32)
+    _sum_squares(np.ascontiguousarray(first, np.float32), np.ascontiguousarray(second.T, np.float32), distances)
+    return distances
+
+
+@kernel
+def _sum_squares(first: Array, second: Array, distances: Array) -> None:
+    for row in range(len(first)):
+        distances[row] = 0
+        for axis in range(len(second)):
+            for index in range(second.shape[1]):
+                distances[row, index] += (first[row, axis] - second[axis, index]) ** 2

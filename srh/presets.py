@@ -20,9 +20,8 @@ def harmonize(scene: Scene, changes: Changes, options: Options, progress: Progre
 def finish(relit: Scene, penumbra: Penumbra, options: Options, progress: Progress) -> Repair:
     """Harmonizes the engine's own rough removal."""
     if options.preset == "auto":
-        return auto.repair(
-            relit, Changes(relit.removal, False, relit.region, relit.region), options, progress, penumbra
-        )
+        changes = Changes.known(relit.photo, relit.removal, relit.region)
+        return auto.repair(relit, changes, options, progress, penumbra)
     region = relit.region | (penumbra.beyond < 0) & relit.opaque
     return _as_published(replace(relit, region=region, source=relit.source & ~region), options, progress)
 

@@ -8,16 +8,19 @@ from __future__ import annotations
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
+import cv2
 import numba
 import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
+
+from srh.pool import Pool
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -25,7 +28,9 @@ Value = TypeVar("Value")
 # Decorates every kernel. Fast maths lets sums vectorize; NaN and infinity keep their meaning.
 kernel = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "arcp", "nsz", "afn"})
 
-_POOL_NAME = "srh-kernel"
+THREADS: int = numba.config.NUMBA_NUM_THREADS  # type: ignore[attr-defined]
+_STRIP_PIXELS = 120_000
+_PIECE = 700_000  # values; about half a millisecond
 
 # Once it has freed a block this large, glibc keeps the memory of smaller ones. Otherwise every working map is faulted
 # in afresh, and threads queue for that.
@@ -33,9 +38,9 @@ np.empty(31 * 2**20, np.uint8)
 
 
 @cache
-def _pool(process: int) -> ThreadPoolExecutor:
+def _pool(process: int, threads: int) -> Pool:
     """One pool for each process: a forked child does not inherit its parent's threads."""
-    return ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS, _POOL_NAME)  # type: ignore[attr-defined]
+    return Pool(threads)
 
 
 @cache
@@ -48,16 +53,33 @@ def serial_algebra() -> AbstractContextManager[Any]:
     return _libraries().limit(limits=1, user_api="blas")
 
 
-def each(function: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
-    """`map` on every core. Results come in order, each as soon as it is ready."""
-    if threading.current_thread().name.startswith(_POOL_NAME):
-        return map(function, items)  # a pool thread that waits for its own pool would deadlock
-    return _pool(os.getpid()).map(function, items)
+def each(function: Callable[[Item], Value], items: Iterable[Item], spare: bool = False) -> Iterator[Value]:
+    """`map` on every core. Results come in order, and work that has not begun is dropped with the iterator.
+
+    Until its results are asked for, `spare` work is done only by threads that would otherwise be idle.
+    """
+    if THREADS == 1:
+        return map(function, items)
+    pool = _pool(os.getpid(), THREADS)
+    tasks = deque(pool.start((partial(function, item) for item in items), spare))
+
+    def results() -> Iterator[Any]:
+        try:
+            yield None
+            while tasks:
+                yield pool.result(tasks.popleft())
+        finally:
+            for task in tasks:
+                task.cancel()
+
+    iterator = results()
+    next(iterator)  # only a generator that has begun tidies up
+    return iterator
 
 
 def ahead(function: Callable[..., Value], *arguments: object) -> Callable[[], Value]:
-    """Starts `function(*arguments)` beside the caller's own work. Call what is returned, once, for its result."""
-    return each(lambda _: function(*arguments), [None]).__next__
+    """Offers `function(*arguments)` to an idle thread. Call what is returned, once, for its result."""
+    return each(lambda _: function(*arguments), [None], spare=True).__next__
 
 
 def together(*tasks: Callable[[], Any]) -> list[Any]:
@@ -71,26 +93,48 @@ def in_strips(function: Callable[..., object], count: int, *arguments: object, s
         pass
 
 
-def by_rows(function: Callable[..., Any], *maps: NDArray[Any], reach: int = 0) -> Any:
+def in_pieces(function: Callable[..., object], result: NDArray[Any], *arguments: object, effort: float = 1) -> None:
+    """`in_strips` over the rows of `result`, if that is worth waking a thread for. A copy takes an `effort` of 1."""
+    pieces = 2 * int(result.size * effort / (2 * _PIECE))
+    if pieces:
+        in_strips(function, len(result), *arguments, size=-(-len(result) // pieces))
+    else:
+        function(0, len(result), *arguments)
+
+
+def by_rows(
+    function: Callable[..., Any], *maps: NDArray[Any], reach: int = 0, where: NDArray[Any] | None = None
+) -> Any:
     """`function(*maps)`, worked out in strips that stay in the processor's cache.
 
-    It returns a map or a tuple of maps, in which a pixel depends only on those within `reach` rows of it.
+    It returns a map or a tuple of maps, in which a pixel depends only on those within `reach` of it. They are right
+    at least `where` a mask says, and zero where they were not worked out.
     """
-    count = len(maps[0])
-    size = max(64, 12 * reach)
-    size = -(-count // (2 * -(-count // (2 * size))))  # an even number of equal strips
+    rows, cols = maps[0].shape[:2]
+    _, first, width, height = (0, 0, cols, rows) if where is None else _bounds(where)
+    size = max(_STRIP_PIXELS // width, 8 * reach, 1)
+    size = -(-height // (2 * -(-height // (2 * size)))) if height > size else height  # an even number of equal strips
     wholes: list[NDArray[Any]] = []
     lock = threading.Lock()
 
     def work(start: int) -> bool:
-        top, stop = max(start - reach, 0), min(start + size, count)
-        outcome = function(*(values[top : stop + reach] for values in maps))
+        stop = min(start + size, first + height)
+        left, _, width, _ = (0, 0, cols, 0) if where is None else _bounds(where[start:stop])
+        top, edge = max(start - reach, 0), max(left - reach, 0)
+        outcome = function(*(values[top : stop + reach, edge : left + width + reach] for values in maps))
         parts = outcome if isinstance(outcome, tuple) else (outcome,)
         with lock:
             if not wholes:
-                wholes.extend(np.empty((count, *part.shape[1:]), part.dtype) for part in parts)
+                blank = np.empty if where is None else np.zeros
+                wholes.extend(blank((rows, cols, *part.shape[2:]), part.dtype) for part in parts)
         for whole, part in zip(wholes, parts, strict=True):
-            whole[start:stop] = part[start - top : stop - top]
+            whole[start:stop, left : left + width] = part[start - top : stop - top, left - edge : left - edge + width]
         return parts is outcome
 
-    return tuple(wholes) if all(list(each(work, range(0, count, size)))) else wholes[0]
+    return tuple(wholes) if all(list(each(work, range(first, first + height, size)))) else wholes[0]
+
+
+def _bounds(mask: NDArray[Any]) -> tuple[int, int, int, int]:
+    """Left, top, width and height; the first pixel stands in for an empty mask."""
+    left, top, width, height = cv2.boundingRect(mask.view(np.uint8))
+    return left, top, max(width, 1), max(height, 1)

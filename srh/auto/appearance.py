@@ -11,7 +11,7 @@ import numpy as np
 from srh.auto.penumbra import Penumbra
 from srh.filters import blur, fill, mixed, ramp, shrink, weighted_blur
 from srh.scene import Array
-from srh.threads import together
+from srh.threads import each, together
 from srh.tone import brightness
 
 HALF = 2
@@ -31,32 +31,28 @@ class Appearance:
 
 def describe_sides(photo: Array, removal: Array, penumbra: Penumbra) -> Appearance:
     """`photo` and `removal` are tones."""
-    tones, umbra, lit, lift, detail = together(
-        *(partial(shrink, values, HALF) for values in (removal, penumbra.umbra, penumbra.lit)),
-        lambda: shrink(removal - photo, HALF),
-        lambda: _detail(brightness(removal)),
-    )
+    tones, before, umbra, lit = each(partial(shrink, factor=HALF), (removal, photo, penumbra.umbra, penumbra.lit))
     inside = (umbra > lit).view(np.uint8)
 
     def by_side(values: Array, sigma: float) -> Array:
         return cv2.copyTo(weighted_blur(values, umbra, sigma / HALF), inside, weighted_blur(values, lit, sigma / HALF))
 
     def broad() -> tuple[Array, Array]:
-        wide = by_side(tones, 7)
+        wide, detail = together(lambda: by_side(tones, 7), lambda: _detail(brightness(removal)))
         energy = cv2.merge([detail[0], detail[1], (detail[2] - wide[..., 0]) ** 2])
         return wide, 0.5 * np.log(by_side(energy, 5) + np.float32(_FLAT**2))
 
     def in_umbra(values: Array) -> Array:
         return fill(weighted_blur(values, umbra, 0.7), umbra > 0)
 
-    (wide, texture), near, *traits = together(
+    lift, (wide, texture), near, tone, depth = together(
+        lambda: in_umbra(_light_alone(tones - before, tones, umbra)),
         broad,
         lambda: by_side(tones, 2.5),
         lambda: in_umbra(tones),
-        lambda: in_umbra(_light_alone(lift, tones, umbra)),
         lambda: shrink(np.maximum(penumbra.depth - penumbra.inner, 0), HALF),
     )
-    return Appearance(near, wide, texture, cv2.merge(traits))
+    return Appearance(near, wide, texture, cv2.merge([tone, lift, depth]))
 
 
 def same_content(own: Array, of_photo: Array, shared: Array) -> Array:

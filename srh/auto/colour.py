@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from srh.auto.appearance import HALF, Appearance, describe_sides
-from srh.auto.edge_pairs import CHANNEL_NOISE, EdgePairs, pair_across_edge
-from srh.auto.patch_matches import PatchMatcher
+from srh.auto.edge_pairs import CHANNEL_NOISE, EdgePairs, cross_edge, pair_across_edge
+from srh.auto.patch_matches import PatchMatcher, Samples
 from srh.auto.penumbra import Penumbra
 from srh.auto.shift_model import CHANNEL_SHARE, CONSTANT, DRIFT, Places, ShiftModel
 from srh.filters import distance_to, enlarge, fill, grow, label, ramp, shrink
-from srh.points import at, nearest_in
+from srh.points import at, nearest_in, points_of
 from srh.scene import Array
-from srh.threads import together
+from srh.threads import each, together
 
 _APART, _OWN_AREA, _MOST_GROUPS = 20, 3000, 6  # pixels, pixels, shadows
 _CELL = 4  # the shift is predicted on cells of this size
@@ -41,27 +41,39 @@ class ColourFit:
     lift: float  # the removal's mean rise in brightness
 
 
+class _Shadow(NamedTuple):
+    """One of those that lie apart, and the places at which it is looked at."""
+
+    cells: Array
+    penumbra: Penumbra  # with its umbra alone
+    crossings: tuple[Array, Array]
+    samples: Samples
+
+
 def fit_colour(photo: Array, removal: Array, penumbra: Penumbra, ranges: str) -> ColourFit:
     """`photo` and `removal` are tones. Shadows that lie apart may differ, so each has its own fit."""
-    look = describe_sides(photo, removal, penumbra)
+    look, shadows = together(lambda: describe_sides(photo, removal, penumbra), lambda: _shadows(penumbra))
+    values, pairs, weights, lifts = zip(*each(lambda shadow: _fit_one(look, shadow, ranges), shadows), strict=True)
+    field, known = np.zeros((*shadows[0].cells.shape, 4), np.float32), np.zeros_like(shadows[0].cells)
+    for shadow, fitted in zip(shadows, values, strict=True):
+        field[shadow.cells], known[shadow.cells] = fitted, True
+    field, full = fill(field, known), penumbra.depth.shape
+    shift, need = together(lambda: enlarge(field[..., :3], _CELL, full), lambda: enlarge(field[..., 3], _CELL, full))
+    lift = float(np.average(lifts, weights=[np.count_nonzero(shadow.penumbra.umbra) for shadow in shadows]))
+    targets, sources = np.concatenate([shadow.samples.targets for shadow in shadows]), shadows[0].samples.sources
+    return ColourFit(shift, need, EdgePairs.joined(pairs), np.concatenate(weights), targets, sources, lift)
+
+
+def _shadows(penumbra: Penumbra) -> list[_Shadow]:
     wanted = shrink(penumbra.depth, _CELL) > -_CELL - 2
     wanted |= shrink(penumbra.umbra, _CELL) > 0
-    field, nearest = np.zeros((*wanted.shape, 4), np.float32), nearest_in(penumbra.lit)
-    fits = []
+    nearest, shadows = nearest_in(penumbra.lit), []
     for group in _groups(wanted):
-        own = group.repeat(_CELL, 0).repeat(_CELL, 1)[: penumbra.umbra.shape[0], : penumbra.umbra.shape[1]]
-        if (umbra := penumbra.umbra & own).any():
-            field[group], *rest = _fit_one(look, replace(penumbra, umbra=umbra), nearest, group, ranges)
-            fits.append((np.count_nonzero(umbra), *rest))
-        else:
-            wanted &= ~group
-    field, full = fill(field, wanted), penumbra.depth.shape
-    shift, need = together(lambda: enlarge(field[..., :3], _CELL, full), lambda: enlarge(field[..., 3], _CELL, full))
-    areas, pairs, weights, targets, lifts, sources = zip(*fits, strict=True)
-    lift = float(np.average(lifts, weights=areas))
-    return ColourFit(
-        shift, need, EdgePairs.joined(pairs), np.concatenate(weights), np.concatenate(targets), sources[0], lift
-    )
+        near = group.repeat(_CELL, 0).repeat(_CELL, 1)[: penumbra.umbra.shape[0], : penumbra.umbra.shape[1]]
+        own = replace(penumbra, umbra=penumbra.umbra & near)
+        if own.umbra.any():
+            shadows.append(_Shadow(group, own, cross_edge(own, nearest), Samples.of(own)))
+    return shadows
 
 
 def _groups(wanted: Array) -> list[Array]:
@@ -75,20 +87,22 @@ def _groups(wanted: Array) -> list[Array]:
     return [wanted & (closest == index) for index in range(len(major))]
 
 
-def _fit_one(
-    look: Appearance, penumbra: Penumbra, nearest_lit: Callable[[Array], Array], cells: Array, ranges: str
-) -> tuple[Array, EdgePairs, Array, Array, float, Array]:
-    """The shift and the need at `cells`, as (count, 4), and the evidence that later stages use again."""
-    pairs = pair_across_edge(look, penumbra, nearest_lit)
-    matcher = PatchMatcher(look, penumbra, pairs.texture_step, ranges)
-    centre = at(look.traits, matcher.targets // HALF).mean(axis=0) * [1, 1, 1, 1, 1, 1, 0]
+def _fit_one(look: Appearance, shadow: _Shadow, ranges: str) -> tuple[Array, EdgePairs, Array, float]:
+    """The shift and the need at its cells, as (count, 4), then its pairs, their weights and its lift."""
+    pairs, targets, cells = (
+        pair_across_edge(look, shadow.penumbra, *shadow.crossings),
+        shadow.samples.targets,
+        shadow.cells,
+    )
+    matcher = PatchMatcher(look, shadow.samples, pairs.texture_step, ranges)
+    centre = at(look.traits, targets // HALF).mean(axis=0) * [1, 1, 1, 1, 1, 1, 0]
     lift = float(max(centre[3], 0))
 
     def places(points: Array) -> Places:
         return Places(points, at(look.traits, points // HALF) - centre)
 
     rim, inside = slice(len(pairs.points)), slice(len(pairs.points), None)
-    model = ShiftModel(places(np.concatenate([pairs.points, matcher.targets])), inside, lift)
+    model = ShiftModel(places(np.concatenate([pairs.points, targets])), inside, lift)
     shift = model.fit(*pairs.observe(_constant_fit(pairs, model.expected(places(pairs.points))), _SLACK))
     for _ in range(2):
         matches = matcher.match(shift[inside])
@@ -96,19 +110,12 @@ def _fit_one(
         shift = model.fit(np.concatenate([steps, matches.steps]), np.concatenate([variances, matches.variances]))
 
     traits = shrink(look.traits, _CELL // HALF)[cells] - centre
-    field = model.predict(Places(np.argwhere(cells) * _CELL + (_CELL - 1) / 2, traits))
+    field = model.predict(Places(points_of(cells) * _CELL + (_CELL - 1) / 2, traits))
     noise = _NOISE_FLOOR**2 + model.variance_of_mean + (_NOISE_PER_LIFT * lift * CHANNEL_NOISE) ** 2
     score = _significance(shift[inside].mean(axis=0), noise) + _LOCAL_SHARE * _significance(field, noise)
     weights = pairs.weights(shift[rim], _SLACK)
     agreement = np.interp(weights.sum(axis=1).mean(), _AGREEMENT, (0, 1))
-    return (
-        np.column_stack([agreement * field, ramp(score, 0.7, 1.3)]),
-        pairs,
-        weights,
-        matcher.targets,
-        lift,
-        matcher.sources,
-    )
+    return np.column_stack([agreement * field, ramp(score, 0.7, 1.3)]), pairs, weights, lift
 
 
 def _constant_fit(pairs: EdgePairs, expected: Array) -> Array:

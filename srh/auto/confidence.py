@@ -7,8 +7,9 @@ import numpy as np
 from srh.auto.penumbra import Penumbra
 from srh.filters import blur, enlarge, fill, ramp, shrink
 from srh.likeness import likeness
-from srh.points import at, scatter
+from srh.points import at, points_of, scatter
 from srh.scene import Array
+from srh.threads import each
 
 _CELL = 4
 _SAMPLES, _DISTANCE = 400, 200.0
@@ -27,16 +28,19 @@ _HALF_TRUSTED = 7.5
 def estimate_confidence(result: Array, penumbra: Penumbra, touched: Array) -> Array:
     """(rows, cols) in 0..1, from the result in tone."""
     cells, wanted = shrink(result, _CELL), shrink(touched, _CELL) > 0
-    points, scale = np.argwhere(wanted), _CELL / _DISTANCE
+    points, scale = points_of(wanted), _CELL / _DISTANCE
     depth = shrink(penumbra.depth, _CELL)[wanted]
     # Shadow that the removal missed lies just outside its outline.
     doubt = _OUTLINE * (np.exp(-np.abs(depth) / _OUTLINE_WIDTH) + ramp(depth, 0, -_CELL))
-    for sigma, widths, by_lit, weight in _VIEWS:
-        colours = blur(cells, sigma) / np.array(widths, np.float32)
-        judges = shrink(penumbra.lit if by_lit else penumbra.umbra, _CELL)
+
+    def doubt_in(view: tuple[float, tuple[float, ...], bool, float]) -> Array:
+        sigma, widths, by_lit, weight = view
+        colours, judges = blur(cells, sigma), shrink(penumbra.lit if by_lit else penumbra.umbra, _CELL)
         samples = scatter(judges >= judges.max(), _SAMPLES if by_lit else _SAMPLES // 2)
-        density = likeness(points * scale, colours[wanted], samples * scale, at(colours, samples))
-        doubt += weight * np.log(1 - np.log(0.9 * density + 1e-4))
+        density = likeness(points * scale, colours[wanted] / widths, samples * scale, at(colours, samples) / widths)
+        return weight * np.log(1 - np.log(0.9 * density + 1e-4))
+
+    doubt += sum(each(doubt_in, _VIEWS))
     confidence = np.ones(wanted.shape, np.float32)
     confidence[wanted] = 1 / (1 + (np.exp(doubt) / _HALF_TRUSTED) ** 6)
     return enlarge(fill(confidence, wanted), _CELL, touched.shape)

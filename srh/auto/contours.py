@@ -7,21 +7,33 @@ import numpy as np
 
 from srh.filters import blur, slopes
 from srh.scene import Array
-from srh.threads import by_rows, in_strips, kernel
+from srh.threads import by_rows, in_pieces, kernel
+
+REACH = 8
+
+_LONGEST_WALK = 16
 
 
 class Contours:
-    """The lines of equal `depth`, followed only from the pixels of `zone`."""
+    """The lines of equal `depth`, where they run less than `REACH` pixels `beyond` the soft edge."""
 
-    def __init__(self, depth: Array, zone: Array) -> None:
-        self._field = by_rows(lambda part: cv2.merge([part, *slopes(blur(part, 1.5))]), depth, reach=6)
-        self._zone = zone
+    def __init__(self, depth: Array, beyond: Array) -> None:
+        self.depth, self.beyond = depth, beyond
+        self._field = by_rows(_with_slopes, depth, reach=6, where=beyond < REACH + _LONGEST_WALK)
 
-    def mean(self, values: Array, steps: int, stride: float) -> Array:
+    def halved(self) -> Contours:
+        return Contours(cv2.pyrDown(self.depth) / 2, cv2.pyrDown(self.beyond) / 2)
+
+    def mean(self, values: Array, zone: Array, steps: int, stride: float) -> Array:
         """(rows, cols, 3) values averaged over `steps` strides to each side; 0 outside the zone."""
-        means = np.zeros_like(values)
-        in_strips(_follow, len(values), self._field, self._zone, values, steps, np.float32(stride), means, size=32)
+        means = np.empty_like(values)
+        effort = 12 * steps * np.count_nonzero(zone) / means.size
+        in_pieces(_follow, means, self._field, zone, values, steps, np.float32(stride), means, effort=effort)
         return means
+
+
+def _with_slopes(depth: Array) -> Array:
+    return cv2.merge([depth, *slopes(blur(depth, 1.5))])
 
 
 @kernel
@@ -59,6 +71,7 @@ def _follow(
     homes = np.empty(cols, np.int64)
     for home_row in range(start, stop):
         count = 0
+        means[home_row].reshape(-1)[:] = 0
         for col in range(cols):
             if zone[home_row, col]:
                 homes[count] = col

@@ -5,12 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from srh.auto.colour import ColourFit
+from srh.auto.energies import CELL, Energies
 from srh.auto.penumbra import Penumbra
-from srh.filters import blur, enlarge, shrink
+from srh.filters import blur, enlarge, grow, shrink
 from srh.points import at, squared_distances
 from srh.scene import Array
-
-CELL = 4  # energies are pooled on cells of this size
 
 _KNOT = 3  # cells between the knots that carry the targets' findings to the whole umbra
 _TONE_WIDTH = np.array([0.06, 0.015, 0.004])
@@ -26,7 +25,8 @@ _LOCAL, _PATTERN, _BRIGHT = 0.45, 0.2, -0.2
 class ContrastModel:
     """Matches by colour alone, since texture is the unknown."""
 
-    def __init__(self, tones: Array, penumbra: Penumbra, fit: ColourFit) -> None:
+    def __init__(self, tones: Array, penumbra: Penumbra, fit: ColourFit, wanted: Array) -> None:
+        """It answers for the `wanted` cells."""
         targets, sources = fit.targets, fit.sources
         self._targets, self._sources = targets // CELL, sources // CELL
         self._rim, self._partners, self._pair_weights = (
@@ -39,32 +39,39 @@ class ContrastModel:
         unlike = squared_distances(own / _TONE_WIDTH, at(colours, self._sources) / _TONE_WIDTH)
         weights = np.exp(-0.5 * np.minimum(unlike, 100)) / (squared_distances(targets, sources) / _DISTANCE**2 + 1) ** 2
         self.matches = weights / weights.sum(axis=1, keepdims=True)
-        self._need = shrink(fit.need, CELL)[..., None]
-        self._brightness = colours[..., :1] - own[:, 0].mean()
-        self._knots = tuple(-(-side // _KNOT) for side in colours.shape[:2])
-        places = (np.argwhere(np.ones(self._knots, bool)) + 0.5) * _KNOT * CELL
+        self._wanted = wanted
+        self._need = shrink(fit.need, CELL)[wanted]
+        self._brightness = colours[..., 0][wanted] - own[:, 0].mean()
+        self._knots = grow(shrink(wanted, _KNOT) > 0, 1.5)
+        places = (np.argwhere(self._knots) + 0.5) * _KNOT * CELL
         spacing = np.count_nonzero(penumbra.umbra) / len(targets) + 30
         nearness = np.exp(-0.5 * np.minimum(squared_distances(places, targets) / spacing, 60))
         self._nearness = nearness / (nearness.sum(axis=1, keepdims=True) + 0.02)
 
-    def step(self, own: Array, of_photo: Array, lit: Array, same: Array) -> Array:
-        """The change in log contrast that each cell needs, from three (rows, cols, 3) maps of energy."""
-        own, of_photo, lit = (0.5 * np.log(energy) for energy in (own, of_photo, lit))
-        seen = at(lit, self._sources)
+    def step(self, energies: Energies, same: Array) -> Array:
+        """(3, cells): the change in log contrast that each wanted cell needs."""
+        seen, (own, of_photo) = _contrast(energies.lit(self._sources)), _contrast(energies.inside(self._targets)[:2])
         expected = self.matches @ seen
-        steps = expected - at(own, self._targets)
-        whole = (self._across_edge(own, lit) + np.median(steps, axis=0)) / 2
-        local = (steps - whole) * _SCATTER / (np.maximum(self.matches @ seen**2 - expected**2, 0) + _SCATTER)
-        local = enlarge((self._nearness @ local).astype(np.float32).reshape(*self._knots, 3), _KNOT, own.shape)
-        pattern = of_photo - own - at(of_photo - own, self._targets).mean(axis=0)
+        steps = expected - own.T
+        whole = (self._across_edge(energies) + np.median(steps, axis=0)) / 2
+        local = np.zeros((*self._knots.shape, 3), np.float32)
+        trust = _SCATTER / (np.maximum(self.matches @ seen**2 - expected**2, 0) + _SCATTER)
+        local[self._knots] = self._nearness @ (_LOCAL * (steps - whole) * trust).astype(np.float32)
+        local += (whole - _DOUBTED * whole.clip(-0.5, 0.5)).astype(np.float32)
+        pattern = _contrast(energies.wanted[1] / energies.wanted[0]) - (of_photo - own).mean(axis=1, keepdims=True)
         guess = _PATTERN * same * pattern + _BRIGHT * self._brightness
-        return (whole - _DOUBTED * whole.clip(-0.5, 0.5) + _LOCAL * local + self._need * guess).astype(np.float32)
+        return enlarge(local, _KNOT, self._wanted.shape)[self._wanted].T + self._need * guess
 
-    def _across_edge(self, own: Array, lit: Array) -> Array:
+    def _across_edge(self, energies: Energies) -> Array:
+        lit, own = _contrast(energies.lit(self._partners)), _contrast(energies.inside(self._rim)[0]).T
         belief = self._pair_weights.sum(axis=1, keepdims=True)
-        steps = (self._pair_weights[..., None] * at(lit, self._partners)).sum(axis=1) / belief - at(own, self._rim)
+        steps = (self._pair_weights[..., None] * lit).sum(axis=1) / belief - own
         weights = belief
         for _ in range(4):
             mean = (weights * steps).sum(axis=0) / weights.sum(axis=0)
             weights = belief / (1 + ((steps - mean) / _OUTLIER) ** 2)
         return mean
+
+
+def _contrast(energy: Array) -> Array:
+    return 0.5 * np.log(energy)

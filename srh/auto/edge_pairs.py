@@ -56,18 +56,20 @@ class EdgePairs:
         return (precision * self.steps).sum(axis=1) / total, _OVERLAP / total
 
 
-def pair_across_edge(look: Appearance, penumbra: Penumbra, nearest: Callable[[Array], Array]) -> EdgePairs:
-    """`nearest` moves points to the nearest lit pixel."""
-    umbra, lit = penumbra.umbra, penumbra.lit
-    rim = umbra & cv2.dilate((~umbra).view(np.uint8), np.ones((3, 3), np.uint8)).view(bool)
+def cross_edge(penumbra: Penumbra, nearest: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """Points on the umbra's rim, and their partners. `nearest` moves points to the nearest lit pixel."""
+    rim = penumbra.umbra & cv2.dilate((~penumbra.umbra).view(np.uint8), np.ones((3, 3), np.uint8)).view(bool)
     points = scatter(rim, int(np.clip(np.count_nonzero(rim) // _SPACING, 8, _MOST)))
     across = nearest(points) - points
     facing = np.hypot(*across.T) < 1.5 * (at(penumbra.inner, points) + at(penumbra.outer, points)) + 4
     if np.count_nonzero(facing) > 3:
         points, across = points[facing], across[facing]
-    own = points[:, None]
     sideways = across[:, None, ::-1] * [1, -1] * _SLANTS[:, None]
-    partners = nearest(own + across[:, None] + np.rint(sideways).astype(int))
+    return points, nearest((points + across)[:, None] + np.rint(sideways).astype(int))
+
+
+def pair_across_edge(look: Appearance, penumbra: Penumbra, points: Array, partners: Array) -> EdgePairs:
+    own, umbra, lit = points[:, None], penumbra.umbra, penumbra.lit
 
     def step(values: Array, start: Array, end: Array) -> Array:
         return (at(values, end // HALF) - at(values, start // HALF)).astype(np.float64)

@@ -12,7 +12,7 @@ from srh.filters import added, blur, distance_to, grow, joined_to, mixed, ramp, 
 from srh.region.changes import Changes
 from srh.region.spill import find_spill
 from srh.scene import Array, Scene
-from srh.threads import ahead, by_rows
+from srh.threads import ahead, by_rows, each
 from srh.tone import brightness
 
 REACH = 20  # how far beyond the soft edge anything is corrected
@@ -31,18 +31,23 @@ class Restored(NamedTuple):
 
 
 def restore_lit_ground(scene: Scene, changes: Changes, photo: Array, removal: Array) -> Restored:
-    grey, edited = brightness(photo), brightness(removal)
+    grey, edited = each(brightness, (photo, removal))
     beside = ahead(joined_to, changes.changed, changes.shadow)
-    spill = np.zeros_like(scene.region) if changes.repainted else find_spill(photo, removal, scene.region)
     edged = edited if changes.repainted else grey
-    penumbra = measure_penumbra(edged, scene.region & ~spill, scene.source, scene.opaque)
+    without_spill = ahead(measure_penumbra, edged, scene.region, scene.source, scene.opaque)  # most removals have none
+    spill = np.zeros_like(scene.region) if changes.repainted else find_spill(photo, removal, scene.region)
+    if spill.any():
+        del without_spill
+        penumbra = measure_penumbra(edged, scene.region & ~spill, scene.source, scene.opaque)
+    else:
+        penumbra = without_spill()
     given = _share_of_photo(grey, edited, changes, beside(), penumbra)
     if spill.any():
         near_spill = ramp(distance_to(spill), 20, 10)
         given = np.maximum(given, near_spill * ramp(penumbra.depth, 0, -penumbra.outer))
     if not given.any():
         return Restored(penumbra, None, removal, removal)
-    start = mended = by_rows(mixed, removal, photo, given)
+    start = mended = mixed(removal, photo, given)
     if changes.everywhere:
         # The photo's pixels return at once, but the faint end of the lift may be right, and fades slowly.
         tail = given * ramp(penumbra.depth + penumbra.outer, -REACH, -REACH / 2)
@@ -61,7 +66,7 @@ def _share_of_photo(photo: Array, removal: Array, changes: Changes, beside: Arra
     meant = changes.changed & (outside > 0)
     if not changes.everywhere and not meant.any():
         return np.zeros_like(outside)
-    meant &= ~beside | by_rows(_replaced, photo, removal, reach=12)
+    meant &= ~beside | by_rows(_replaced, photo, removal, reach=12, where=meant)
     wrong = beside | changes.everywhere
     return outside * by_rows(_feathered, wrong, without_specks(meant, 0, 30), reach=15)
 

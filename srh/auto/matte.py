@@ -7,8 +7,9 @@ import numpy as np
 
 from srh.auto.contours import Contours
 from srh.auto.penumbra import Penumbra
-from srh.filters import blur, enlarge, fill, mixed, ramp, scaled, shrink, weighted_blur
+from srh.filters import added, blur, enlarge, fill, mixed, ramp, scaled, shrink, weighted_blur
 from srh.scene import Array
+from srh.threads import by_rows
 from srh.tone import OFFSET, brightness
 
 _CELL = 4
@@ -22,21 +23,25 @@ _FADE = 4  # pixels beyond the soft edge
 
 def lift_matte(lift: Array, penumbra: Penumbra) -> Array:
     """1 in the umbra; in the soft edge, the share of the nearby umbra's lift that the removal gave."""
-    full = _umbra_value(lift, penumbra)
+    maps = lift, _umbra_value(lift, penumbra), penumbra.depth, penumbra.inner, penumbra.outer
+    return by_rows(_matte, *maps, reach=3, where=penumbra.depth + penumbra.outer > -_FADE)
+
+
+def _matte(lift: Array, full: Array, depth: Array, inner: Array, outer: Array) -> Array:
     # A patch that was hardly lifted has only its outline to go by.
-    plain = ramp(penumbra.depth, -1.5, 1.5)
+    plain = ramp(depth, -1.5, 1.5)
     share = plain + ramp(full, 0.01, 0.03) * (np.clip(blur(lift, 1) / np.maximum(full, 0.01), 0, 1) - plain)
-    share += (1 - share) * ramp(penumbra.depth, 0, penumbra.inner) ** 2
-    return share * ramp(penumbra.depth, -penumbra.outer - _FADE, -penumbra.outer)
+    share += (1 - share) * ramp(depth, 0, inner) ** 2
+    return share * ramp(depth + outer, -_FADE, 0)
 
 
 def rematted(photo: Array, removal: Array, penumbra: Penumbra) -> Array:
     """The removal with its soft edge redone: the umbra's lift, faded as the photo's shadow fades."""
-    redone = photo + scaled(_umbra_value(removal - photo, penumbra), penumbra.shade())
-    return mixed(removal, redone, ramp(penumbra.depth, penumbra.inner + 2, penumbra.inner - 2))
+    redone = added(photo, _umbra_value(removal - photo, penumbra), penumbra.shade())
+    return mixed(removal, redone, ramp(penumbra.depth - penumbra.inner, 2, -2))
 
 
-def softening(photo: Array, removal: Array, penumbra: Penumbra, lift: float) -> Array | None:
+def softening(photo: Array, removal: Array, penumbra: Penumbra, contours: Contours, lift: float) -> Array | None:
     """The shift that redoes a soft shadow's edge where a hard mask lifted it; None where there is no such edge."""
     soft = ramp(penumbra.inner + penumbra.outer, *_SOFT) * ramp(penumbra.beyond, 3, 0)
     if lift <= 0 or not soft.any():
@@ -47,7 +52,7 @@ def softening(photo: Array, removal: Array, penumbra: Penumbra, lift: float) -> 
     if not soft.any():
         return None
     # Only what follows the outline is taken, so whatever was retouched there stays.
-    return scaled(Contours(penumbra.depth, soft > 0).mean(rematted(photo, removal, penumbra) - removal, 3, 2.5), soft)
+    return scaled(contours.mean(rematted(photo, removal, penumbra) - removal, soft > 0, 3, 2.5), soft)
 
 
 def _umbra_value(values: Array, penumbra: Penumbra, sigma: float = 1) -> Array:

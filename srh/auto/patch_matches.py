@@ -33,28 +33,42 @@ class Matches:
     variances: Array  # like steps
 
 
-class PatchMatcher:
-    def __init__(self, look: Appearance, penumbra: Penumbra, texture_step: Array, ranges: str) -> None:
-        self.targets = scatter(penumbra.umbra, _TARGETS)
-        close = penumbra.depth > -_CLOSE
-        self.sources = np.concatenate([scatter(penumbra.lit & zone, _SOURCES) for zone in (close, ~close)])
-        self._width = _TONE_WIDTH * _RANGES[ranges]
-        self._own, self._lit = (at(look.near, points // HALF).astype(float) for points in (self.targets, self.sources))
-        beyond = np.maximum(-at(penumbra.depth, self.sources) - at(penumbra.outer, self.sources), 0)
-        prior = -_FALLOFF * np.log(squared_distances(self.targets, self.sources) + _DISTANCE**2)
+@dataclass(frozen=True)
+class Samples:
+    """The points that are compared."""
+
+    targets: Array  # spread over the umbra
+    sources: Array  # and over the lit ground
+    log_prior: Array  # (targets, sources): how likely each match is from the places alone
+
+    @classmethod
+    def of(cls, penumbra: Penumbra) -> Samples:
+        targets, close = scatter(penumbra.umbra, _TARGETS), penumbra.depth > -_CLOSE
+        sources = np.concatenate([scatter(penumbra.lit & zone, _SOURCES) for zone in (close, ~close)])
+        beyond = np.maximum(-at(penumbra.depth, sources) - at(penumbra.outer, sources), 0)
+        prior = -_FALLOFF * np.log(squared_distances(targets, sources) + _DISTANCE**2)
         prior -= _DIMMED * np.exp(-beyond / _DIMMED_REACH)
-        prior -= np.log(np.exp(prior).sum(axis=1, keepdims=True))
-        own, lit = at(look.texture, self.targets // HALF) + texture_step, at(look.texture, self.sources // HALF)
-        self._log_prior = prior - 0.5 * squared_distances(own / _TEXTURE_WIDTH, lit / _TEXTURE_WIDTH)
+        return cls(targets, sources, prior - np.log(np.exp(prior).sum(axis=1, keepdims=True)))
+
+
+class PatchMatcher:
+    def __init__(self, look: Appearance, samples: Samples, texture_step: Array, ranges: str) -> None:
+        targets, sources = samples.targets // HALF, samples.sources // HALF
+        self._width = _TONE_WIDTH * _RANGES[ranges]
+        self._own, self._lit = (at(look.near, points).astype(float) for points in (targets, sources))
+        own, lit = at(look.texture, targets) + texture_step, at(look.texture, sources)
+        self._log_prior = samples.log_prior - 0.5 * squared_distances(own / _TEXTURE_WIDTH, lit / _TEXTURE_WIDTH)
 
     def match(self, correction: Array) -> Matches:
         """Matches the targets as they look with a (targets, 3) correction."""
         misfit = squared_distances((self._own + correction) / self._width, self._lit / self._width)
-        weights = np.exp(np.maximum(self._log_prior - 0.5 * misfit, -40)).astype(float)
-        total = weights.sum(axis=1, keepdims=True)
-        weights /= total
-        mean = weights @ self._lit
-        scatter_ = np.maximum(weights @ self._lit**2 - mean**2, 0)
+        misfit *= -0.5
+        misfit += self._log_prior
+        weights = np.exp(misfit.clip(-40, None, out=misfit), out=misfit).astype(float)
+        sums = weights @ np.column_stack([self._lit, self._lit**2, np.ones(len(self._lit))])
+        total = sums[:, 6:]
+        mean = sums[:, :3] / total
+        scatter_ = np.maximum(sums[:, 3:6] / total - mean**2, 0)
         found = total / (total + _UNIQUE) + 1e-5  # the chance that the material is seen lit at all
         variances = (_SCATTER_SHARE * scatter_ + (_FLOOR * CHANNEL_NOISE) ** 2) / found * _OVERLAP
         return Matches(mean - self._own, variances * len(mean) / _TARGETS)

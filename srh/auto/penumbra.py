@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import dataclass
-from functools import cached_property
 
 import cv2
 import numpy as np
 
 from srh.filters import blur, distance_to, enlarge, fill, ramp, shrink, slopes, weighted_blur
+from srh.filters.smoothing import locate, sample
 from srh.scene import Array
-from srh.threads import each, kernel, together
+from srh.threads import by_rows, each, in_pieces, kernel, together
 
 REACH = 48  # the widest half-penumbra, in pixels
 
@@ -19,6 +18,7 @@ _TILE = 16  # the slope across the edge is pooled in tiles, and in steps of two 
 _POOL = 1.5  # tiles
 _FADED = 0.12  # the penumbra ends where its slope falls to this share of the peak
 _MARGIN = 2.0
+_SPINE = 25
 _OFFSETS = np.arange(1 - REACH, REACH, 2, dtype=np.float32)  # the depth of each step
 
 
@@ -29,30 +29,32 @@ class Penumbra:
     depth: Array  # signed distance from the outline, positive inside the shadow
     inner: Array  # how far the soft edge reaches inwards
     outer: Array  # and outwards
+    beyond: Array  # the distance from the soft edge, negative within it
     umbra: Array  # bool: inside it
     lit: Array  # bool: outside it, and fit to learn from
     falls: Array  # (tile rows, tile cols, REACH): the edge's profile, as the fall in brightness at each depth
-
-    @cached_property
-    def beyond(self) -> Array:
-        """The distance from the soft edge, negative within it."""
-        return np.maximum(self.depth - self.inner, -self.depth - self.outer)
 
     def shade(self) -> Array:
         """How much of the light the shadow takes: 0 outside, 1 in the umbra, and the measured profile between."""
         inner, outer = (shrink(reach, _TILE)[..., None] for reach in (self.inner, self.outer))
         within = ramp(_OFFSETS, -outer - 1, 1 - outer) * ramp(_OFFSETS, inner + 1, inner - 1)
         fallen = np.cumsum(np.maximum(self.falls, 1e-5) * within, axis=2)
-        shade, soft = (self.depth > 0).astype(np.float32), self.beyond < 3
-        places = [*((np.array(np.nonzero(soft)) + 0.5) / _TILE - 0.5), (self.depth[soft] + REACH) / 2 - 1]
-        shade[soft] = _trilinear(fallen / fallen[..., -1:], places)
+        shade = np.empty_like(self.depth)
+        in_pieces(_look_up_shade, shade, fallen / fallen[..., -1:], self.depth, self.beyond, shade, effort=4)
         return shade
 
 
-def _trilinear(volume: Array, places: list[Array]) -> Array:
-    ends = [np.clip(place, 0, side - 1) for place, side in zip(places, volume.shape, strict=True)]
-    taps = [((end.astype(int), 1 - end % 1), (np.ceil(end).astype(int), end % 1)) for end in ends]
-    return np.sum([volume[i, j, k] * a * b * c for (i, a), (j, b), (k, c) in itertools.product(*taps)], axis=0)
+@kernel
+def _look_up_shade(start: int, stop: int, profiles: Array, depth: Array, beyond: Array, shade: Array) -> None:
+    for row in range(start, stop):
+        for col in range(depth.shape[1]):
+            if beyond[row, col] >= 3:
+                shade[row, col] = depth[row, col] > 0
+                continue
+            step = min(max((depth[row, col] + REACH) / 2 - 1, 0), REACH - 1)
+            before, place = min(int(step), REACH - 2), locate(profiles, _TILE, row, col)
+            lower = sample(profiles, place, before)
+            shade[row, col] = lower + (step - before) * (sample(profiles, place, before + 1) - lower)
 
 
 def signed_distance(mask: Array) -> Array:
@@ -66,11 +68,16 @@ def measure_penumbra(photo_brightness: Array, shadow: Array, source: Array, opaq
     depth = signed_distance(shadow)
     falls, weights = _profiles(photo_brightness, depth)
     inner, outer = _reaches(falls, weights, depth.shape)
+    beyond, umbra, lit = by_rows(_sides, depth, inner, outer, opaque, source, reach=_SPINE // 2)
+    umbra, lit = umbra if umbra.any() else shadow, lit if lit.any() else source
+    return Penumbra(depth, inner, outer, beyond, umbra, lit, falls)
+
+
+def _sides(depth: Array, inner: Array, outer: Array, opaque: Array, source: Array) -> tuple[Array, Array, Array]:
     # A finger's shadow is penumbra throughout; its spine then stands in for the umbra.
-    spine = cv2.dilate(depth, np.ones((25, 25), np.uint8))
+    spine = cv2.dilate(depth, np.ones((_SPINE, _SPINE), np.uint8))
     umbra = (depth > np.minimum(inner, np.maximum(0.75 * spine, 1))) & opaque
-    lit = (depth < -outer) & source
-    return Penumbra(depth, inner, outer, umbra if umbra.any() else shadow, lit if lit.any() else source, falls)
+    return np.maximum(depth - inner, -depth - outer), umbra, (depth < -outer) & source
 
 
 def _profiles(brightness: Array, depth: Array) -> tuple[Array, Array]:

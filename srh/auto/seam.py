@@ -6,28 +6,32 @@ filtered out in proportion. A real edge that crosses the outline is as strong be
 
 from __future__ import annotations
 
+from functools import partial
+
 import cv2
 import numpy as np
 
 from srh.auto.colour import ColourFit
 from srh.auto.contours import Contours
 from srh.auto.penumbra import Penumbra
-from srh.filters import blur, enlarge, fill, ramp, scaled, weighted_blur
-from srh.grid import around
+from srh.filters import added, blur, enlarge, fill, ramp, scaled
+from srh.filters.layout import packed
+from srh.filters.smoothing import locate, sample
 from srh.points import at
 from srh.scene import Array
-from srh.threads import ahead, by_rows, each
+from srh.threads import by_rows, each, kernel, together
 from srh.tone import VISIBILITY, brightness
 
 _LEVELS = 6
-_CONTEXT = 96  # pixels around the soft edge
 _CELL = 8
 
 # In pixels of each level:
 _STEPS, _STRIDE = 6, 1.9  # along the outline
 _PAD, _BESIDE = 1.6, 6  # where the false outlines begin, and how far they reach
 _POOL = 1.0
-_CROSSING_REACH = 21
+_USUAL_CELL, _USUAL_POOL = 3, 1.94  # the false outlines are pooled more widely, on cells
+_CROSSING = np.ones((21, 21), np.uint8)
+_CONTEXT = 18
 
 _ALONG, _ACROSS = 0.3, 0.7  # the multiple of the ground's own energy that is left alone
 _STANDS_OUT = 1.0, 1.5  # the outline's contrast over the false outlines', from no fault to a sure one
@@ -46,31 +50,37 @@ def continuity(fit: ColourFit) -> Array:
     return enlarge(fill(total / (count + 1e-6), np.minimum(10 * count, 1)), _CELL, fit.need.shape)
 
 
-def find_seam(tones: Array, lift: Array | None, penumbra: Penumbra) -> Array:
-    """The fault, to be taken off the tones. `lift` is the change in brightness from the photo, if there is a photo."""
-    fault = np.zeros_like(tones)
-    if penumbra.beyond.min() >= 0:
-        return fault
-    box = around(penumbra.beyond < 0, _CONTEXT).slices
-    maps = [tones, penumbra.depth, penumbra.beyond, *([] if lift is None else [lift])]
-    levels, depths, beyonds, *lifts = each(lambda values: _pyramid(values[box]), maps)
+def outline_levels(penumbra: Penumbra) -> list[Contours]:
+    """The outline at each scale, finest first."""
+    levels = [Contours(penumbra.depth, penumbra.beyond)]
+    while len(levels) < _LEVELS:
+        levels.append(levels[-1].halved())
+    return levels
+
+
+def without_seam(tones: Array, lift: Array | None, outlines: list[Contours], share: Array) -> Array:
+    """The tones less a `share` of the fault. `lift` is the change in brightness from the photo, if there is a photo."""
+    if outlines[0].beyond.min() >= 0:
+        return tones
+    (levels, *lifts), taken = each(_pyramid, [tones, *([] if lift is None else [lift])]), -share
 
     def at_level(index: int) -> Array:
-        depth, beyond = depths[index] / 2**index, beyonds[index] / 2**index
-        bands = [ahead(_band, pyramid, index) for pyramid in (levels, *lifts)]
-        contours, band = Contours(depth, beyond < _PAD + _BESIDE), bands[0]()
-        along = contours.mean(band, _STEPS, _STRIDE)
-        evidence = ahead(_evidence, along, beyond)
-        excess = by_rows(_excess, band, along, beyond, reach=15)
-        excess = cv2.transform(excess, np.diag(evidence()))
-        return by_rows(_within_lift, excess, bands[1](), reach=6) if lifts else excess
+        beyond, band = outlines[index].beyond, _band(levels, index)
+        along = outlines[index].mean(band, beyond < _PAD + _BESIDE, _STEPS, _STRIDE)
+        evidence, on = _evidence(along, beyond), beyond < _PAD + 1.5
+        if not evidence.any():
+            return np.zeros_like(band)
+        maps = band, along, beyond, *(_band(pyramid, index) for pyramid in lifts)
+        return by_rows(partial(_fault, evidence), *maps, reach=_CONTEXT, where=on)
 
-    coarser = each(at_level, range(1, _LEVELS))
-    *finer, total = at_level(0), *coarser
-    for level in reversed(finer):
-        total = level + _doubled(total, level)
-    fault[box] = total
-    return fault
+    def without_coarse_faults() -> Array:
+        *finer, total = each(at_level, range(1, _LEVELS))
+        for level in reversed(finer):
+            total = level + _doubled(total, level)
+        return added(tones, _doubled(total, tones), taken)
+
+    fine, mended = together(partial(at_level, 0), without_coarse_faults)
+    return added(mended, fine, taken)
 
 
 def _pyramid(values: Array) -> list[Array]:
@@ -90,29 +100,86 @@ def _doubled(values: Array, like: Array) -> Array:
 
 def _evidence(along: Array, beyond: Array) -> Array:
     """(3,) 0..1: whether the outline as a whole stands out. Real structure follows only stretches of it."""
-    sizes, beyond = np.sqrt(np.abs(along[::2, ::2])), beyond[::2, ::2]
-    on, beside = (np.array(cv2.mean(sizes, mask.view(np.uint8))[:3]) for mask in (beyond < 0, _beside(beyond, 0.5)))
+    on, beside = _mean_sizes(along, beyond)
     return ramp((on / (beside + 1e-6)) ** 2, *_STANDS_OUT).astype(np.float32)
 
 
-def _beside(beyond: Array, gap: float) -> Array:
-    return (beyond > _PAD + gap) & (beyond < _PAD + _BESIDE)
+@kernel
+def _mean_sizes(along: Array, beyond: Array) -> tuple[Array, Array]:
+    sums, counts = np.zeros((2, 3)), np.zeros(2)
+    for row in range(0, beyond.shape[0], 2):
+        for col in range(0, beyond.shape[1], 2):
+            if beyond[row, col] < 0 or _PAD + 0.5 < beyond[row, col] < _PAD + _BESIDE:
+                side = int(beyond[row, col] >= 0)
+                counts[side] += 1
+                for channel in range(3):
+                    sums[side, channel] += np.sqrt(abs(along[row, col, channel]))
+    return sums[0] / max(counts[0], 1), sums[1] / max(counts[1], 1)
 
 
-def _excess(band: Array, along: Array, beyond: Array) -> Array:
-    on = ramp(beyond, _PAD + 1.5, _PAD - 0.5)
-    beside = _beside(beyond, 0.5) + 1e-3 * on
+def _fault(evidence: Array, band: Array, along: Array, beyond: Array, lift: Array | None = None) -> Array:
+    band, along, beyond = packed(band), packed(along), packed(beyond)
+    energies, fault = np.empty((2, *band.shape), np.float32), np.zeros(band.shape, np.float32)
+    beside = np.zeros((*(-(-side // _USUAL_CELL) for side in beyond.shape), 7), np.float32)
+    _measure(band, along, beyond, energies, beside)
+    seen = blur(energies[0], _POOL), blur(energies[1], 1.5 * _POOL)
+    # A line that crosses the outline shows as a peak beside it, which a mean would dilute.
+    peaks = cv2.dilate(scaled(seen[1], (beyond > _PAD + 2) & (beyond < _PAD + _BESIDE)), _CROSSING)
+    _keep_excess(band, along, beyond, *seen, blur(beside, _USUAL_POOL), peaks, evidence, fault)
+    return fault if lift is None else _within_lift(fault, lift)
 
-    def filtered(part: Array, allowed: float, crossing: bool) -> Array:
-        energy = part * part
-        seen, usual = blur(energy, 1.5 * _POOL if crossing else _POOL), allowed * weighted_blur(energy, beside, 6)
-        if crossing:
-            # A line that crosses the outline shows as a peak beside it, which a mean would dilute.
-            window = np.ones((_CROSSING_REACH, _CROSSING_REACH), np.uint8)
-            usual = np.maximum(usual, cv2.dilate(scaled(seen, _beside(beyond, 2)), window))
-        return part * np.maximum(1 - (usual + 1e-9) / (seen + 1e-9), 0)
 
-    return scaled(filtered(along, _ALONG, False) + filtered(band - along, _ACROSS, True), on)
+@kernel
+def _on_outline(beyond: float) -> float:
+    return min(max((_PAD + 1.5 - beyond) / 2, 0.0), 1.0)
+
+
+@kernel
+def _measure(band: Array, along: Array, beyond: Array, energies: Array, beside: Array) -> None:
+    """The energies along the outline and across it; on cells, both as weighed on the false outlines, and the weight."""
+    for row in range(beyond.shape[0]):
+        first, second, whole, part = (
+            energies[0, row].ravel(),
+            energies[1, row].ravel(),
+            band[row].ravel(),
+            along[row].ravel(),
+        )
+        for index in range(len(whole)):
+            first[index], second[index] = part[index] ** 2, (whole[index] - part[index]) ** 2
+        for col in range(beyond.shape[1]):
+            if beyond[row, col] < _PAD + _BESIDE:
+                weight = ((beyond[row, col] > _PAD + 0.5) + 1e-3 * _on_outline(beyond[row, col])) / _USUAL_CELL**2
+                down, across = row // _USUAL_CELL, col // _USUAL_CELL
+                beside[down, across, 6] += weight
+                for channel in range(3):
+                    beside[down, across, channel] += weight * first[3 * col + channel]
+                    beside[down, across, 3 + channel] += weight * second[3 * col + channel]
+
+
+@kernel
+def _keep_excess(
+    band: Array,
+    along: Array,
+    beyond: Array,
+    seen_along: Array,
+    seen_across: Array,
+    beside: Array,
+    peaks: Array,
+    evidence: Array,
+    fault: Array,
+) -> None:
+    for row in range(beyond.shape[0]):
+        for col in range(beyond.shape[1]):
+            if beyond[row, col] < _PAD + 1.5:
+                on, place = _on_outline(beyond[row, col]), locate(beside, _USUAL_CELL, row, col)
+                weight = sample(beside, place, 6) + 1e-6
+                for channel in range(3):
+                    here = row, col, channel
+                    usual = _ALONG * sample(beside, place, channel) / weight
+                    excess = along[here] * max(1 - (usual + 1e-9) / (seen_along[here] + 1e-9), 0)
+                    usual = max(_ACROSS * sample(beside, place, 3 + channel) / weight, peaks[here])
+                    excess += (band[here] - along[here]) * max(1 - (usual + 1e-9) / (seen_across[here] + 1e-9), 0)
+                    fault[here] = on * evidence[channel] * excess
 
 
 def _within_lift(fault: Array, lift: Array) -> Array:

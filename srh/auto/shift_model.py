@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
-from srh.points import squared_distances
 from srh.scene import Array
-from srh.threads import each
+from srh.threads import each, in_pieces, kernel
 
 # Prior standard deviations, for brightness, warmth and tint.
 CONSTANT = np.array([0.12, 0.12, 0.032])
@@ -21,7 +21,6 @@ DRIFT, _BY_MATERIAL, _BY_DEPTH = 0.027, 0.022, 0.06
 _BY_TONE = np.array([0.03, 0.02, 0.12])
 _BY_LIFT = np.array([0.29, 0.23, 1.0])
 
-_BATCH = 512
 _DRIFT_LENGTH, _DEPTH_LENGTH = 200.0, 6.0
 _MATERIAL_WIDTH = np.array([0.28, 0.08, 0.07])
 _EVEN_LIGHT = np.array(
@@ -36,6 +35,11 @@ class Places:
 
     points: Array  # (count, 2)
     traits: Array  # (count, 7)
+
+    @property
+    def position(self) -> Array:
+        """(count, 5): place and material, in the lengths over which the shift changes."""
+        return np.hstack([self.points / _DRIFT_LENGTH, self.traits[:, :3] / _MATERIAL_WIDTH], dtype=np.float32)
 
     @property
     def depth(self) -> Array:
@@ -58,8 +62,11 @@ class ShiftModel:
 
     def __init__(self, places: Places, inside: slice, lift: float) -> None:
         self._places, self._lift, self._slopes = places, lift, places.slopes
-        shared = self._likeness(places) * (CHANNEL_SHARE**2)[:, None, None]
-        self._covariance = shared + self._slopes @ self._slopes.transpose(0, 2, 1)
+        self._position = np.ascontiguousarray(places.position.T)
+        likeness = np.empty((len(places.points),) * 2, np.float32)
+        _likeness(places.position, self._position, likeness)
+        self._covariance = self._slopes @ np.ascontiguousarray(self._slopes.transpose(0, 2, 1))
+        self._covariance += likeness * (CHANNEL_SHARE**2)[:, None, None]
         self._inside, self._link = inside, self._covariance[:, :, inside].mean(axis=2)
         self.variance_of_mean = self._link[:, inside].mean(axis=1)
         self._weights = np.zeros((3, len(places.points), 1))
@@ -76,9 +83,10 @@ class ShiftModel:
         count, expected = len(steps), self.expected(self._places)
 
         def solve(channel: int) -> Array:
-            system = self._covariance[channel, :count, :count] + np.diag(variances[:, channel] + 1e-6)
+            system = self._covariance[channel, :count, :count].copy()
+            system.flat[:: count + 1] += variances[:, channel] + 1e-6
             known = np.stack([steps[:, channel] - expected[:count, channel], self._link[channel, :count]], axis=1)
-            return np.linalg.solve(system, known)
+            return cv2.solve(system, known, flags=cv2.DECOMP_CHOLESKY)[1]
 
         solved = np.stack(list(each(solve, range(3))))
         self._weights[:, :count] = solved[..., :1]
@@ -88,16 +96,44 @@ class ShiftModel:
 
     def predict(self, places: Places) -> Array:
         """(count, 3)."""
-        smooth = (self._weights[..., 0].T * CHANNEL_SHARE**2).astype(np.float32)
-        linear = self._slopes.transpose(0, 2, 1) @ self._weights
+        smooth = np.ascontiguousarray(self._weights[..., 0] * CHANNEL_SHARE[:, None] ** 2, np.float32)
+        linear, shifts = self._slopes.transpose(0, 2, 1) @ self._weights, np.empty((len(places.points), 3), np.float32)
+        in_pieces(_predict, shifts, places.position, self._position, smooth, shifts, effort=smooth.shape[1])
+        return self.expected(places) + shifts + (places.slopes @ linear)[..., 0].T
 
-        def predict_some(start: int) -> Array:
-            some = Places(places.points[start : start + _BATCH], places.traits[start : start + _BATCH])
-            return self.expected(some) + self._likeness(some) @ smooth + (some.slopes @ linear)[..., 0].T
 
-        return np.concatenate(list(each(predict_some, range(0, len(places.points), _BATCH))))
+@kernel
+def _predict(start: int, stop: int, wanted: Array, known: Array, weights: Array, shifts: Array) -> None:
+    likeness = np.empty((1, known.shape[1]), np.float32)
+    for index in range(start, stop):
+        _likeness(wanted[index : index + 1], known, likeness)
+        for channel in range(3):
+            total = np.float32(0)
+            for other in range(known.shape[1]):
+                total += weights[channel, other] * likeness[0, other]
+            shifts[index, channel] = total
 
-    def _likeness(self, places: Places) -> Array:
-        reach = np.sqrt(squared_distances(places.points / _DRIFT_LENGTH, self._places.points / _DRIFT_LENGTH))
-        unlike = squared_distances(places.traits[:, :3] / _MATERIAL_WIDTH, self._places.traits[:, :3] / _MATERIAL_WIDTH)
-        return DRIFT**2 * (1 + reach) * np.exp(-reach) + _BY_MATERIAL**2 * np.exp(-0.5 * unlike)
+
+@kernel
+def _likeness(wanted: Array, known: Array, likeness: Array) -> None:
+    """The covariance of drift and material between (count, 5) and (5, count) positions."""
+    for index in range(len(wanted)):
+        row, col = wanted[index, 0], wanted[index, 1]
+        grey, warmth, tint = wanted[index, 2], wanted[index, 3], wanted[index, 4]
+        for other in range(known.shape[1]):
+            reach = np.sqrt((row - known[0, other]) ** 2 + (col - known[1, other]) ** 2)
+            unlike = (grey - known[2, other]) ** 2 + (warmth - known[3, other]) ** 2 + (tint - known[4, other]) ** 2
+            drift = np.float32(DRIFT**2) * (np.float32(1) + reach) * _decay(reach)
+            likeness[index, other] = drift + np.float32(_BY_MATERIAL**2) * _decay(np.float32(0.5) * unlike)
+
+
+@kernel
+def _decay(value: np.float32) -> np.float32:
+    """exp(-value) for values from 0, to within 1e-5. Unlike the library's, it vectorizes."""
+    one, x = np.float32(1), min(value, np.float32(40)) / np.float32(8)
+    grown = one + x * (
+        one + x * (np.float32(1 / 2) + x * (np.float32(1 / 6) + x * (np.float32(1 / 24) + x / np.float32(120))))
+    )
+    grown *= grown
+    grown *= grown
+    return one / (grown * grown)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -14,22 +13,23 @@ from srh.auto.confidence import estimate_confidence
 from srh.auto.give_back import REACH, Restored, restore_lit_ground
 from srh.auto.matte import lift_matte, softening, sunlit_share
 from srh.auto.penumbra import Penumbra
-from srh.auto.seam import continuity, find_seam
-from srh.auto.texture import match_texture
+from srh.auto.seam import continuity, outline_levels, without_seam
+from srh.auto.texture import Zones, match_texture
 from srh.filters import added, mixed, ramp, scaled
 from srh.options import Options
 from srh.paper.lab import to_lab
 from srh.region.changes import Changes
 from srh.scene import Array, Change, Progress, Repair, Scene
 from srh.threads import ahead, by_rows
-from srh.tone import brightness, from_tone, to_tone, tone_difference
+from srh.tone import brightness, from_tone, tone_difference
 
 
 def repair(
     scene: Scene, changes: Changes, options: Options, progress: Progress, relit: Penumbra | None = None
 ) -> Repair:
     """`relit` is given where the removal is the engine's own rough one, which is never already right."""
-    photo, removal = by_rows(to_tone, scene.photo), by_rows(to_tone, changes.removal)
+    photo, removal = changes.tones
+    grain = ahead(_grain_in_tone, scene)
     restored = Restored(relit, None, removal, removal) if relit else restore_lit_ground(scene, changes, photo, removal)
     penumbra, given, start, base = restored
     if changes.repainted:
@@ -37,38 +37,37 @@ def repair(
     grey = brightness(photo)
     progress(0.2)
 
-    matte = ahead(lift_matte, brightness(base) - grey, penumbra)
+    outlining, zoning = ahead(outline_levels, penumbra), ahead(Zones.of, penumbra)
+    nearness = ahead(lambda: ramp(penumbra.depth + penumbra.outer, -REACH, -REACH / 3))
+    matte = ahead(lambda: lift_matte(brightness(base) - grey, penumbra))
     fit = fit_colour(photo, base, penumbra, options.ranges)
     if relit:
         fit = replace(fit, need=np.ones_like(fit.need))
-    recoloured = by_rows(added, base, fit.shift, fit.need * matte())
+    recoloured = added(base, fit.shift, fit.need * matte())
     if relit:
-        recoloured = by_rows(
-            mixed, photo, recoloured, sunlit_share(grey, brightness(recoloured) - grey, fit.lift, penumbra)
-        )
+        recoloured = mixed(photo, recoloured, sunlit_share(grey, brightness(recoloured) - grey, fit.lift, penumbra))
     progress(0.5)
 
-    grain = scene.grain and tuple(map(partial(by_rows, tone_difference), scene.grain, (scene.photo, scene.removal)))
-    softened = ahead(softening, photo, recoloured, penumbra, 0 if relit else fit.lift)
-    same_ground = ahead(continuity, fit)
-    texture = match_texture(photo, recoloured, grain, penumbra, fit, changes.everywhere, options.seed)
-    textured = recoloured + texture.shift
+    outlines, lifting, same_ground = outlining(), ahead(lambda: brightness(recoloured) - grey), ahead(continuity, fit)
+    softened = ahead(softening, photo, recoloured, penumbra, outlines[0], 0 if relit else fit.lift)
+    texture = match_texture(
+        photo, recoloured, grain(), penumbra, outlines[0], zoning(), fit, changes.everywhere, options.seed
+    )
     progress(0.75)
 
-    lift, near = brightness(recoloured) - grey, ramp(penumbra.depth + penumbra.outer, -REACH, -REACH / 3)
-    shift = softened()
-    smooth = textured if shift is None else by_rows(added, textured, shift, fit.need)
-    seam = find_seam(smooth, lift if fit.lift > 0 else None, penumbra)
-    result = by_rows(added, smooth, seam, -near * same_ground())
+    shift, lift, near = softened(), lifting(), nearness()
     touched = (near > 0) | changes.changed if changes.everywhere else near > 0
+    early_steps = ahead(lambda: by_rows(_steps_in_colour, start, recoloured, texture.tones, where=touched))
+    smooth = texture.tones if shift is None else added(texture.tones, shift, fit.need)
+    result = without_seam(smooth, lift if fit.lift > 0 else None, outlines, near * same_ground())
     progress(0.9)
 
-    judged = ahead(estimate_confidence, result, penumbra, touched)
-    (colour, detail, edge), confidence = by_rows(_steps_in_colour, start, recoloured, textured, result), judged()
+    last_step = ahead(lambda: by_rows(_steps_in_colour, texture.tones, result, where=touched))
+    confidence, (edge,), (colour, detail) = estimate_confidence(result, penumbra, touched), last_step(), early_steps()
     if changes.everywhere and given is not None:
         colour += scaled(changes.removal - scene.removal, 1 - given)
     parts = {"colour": Change(colour), "texture": Change(detail), "edge": Change(edge)}
-    if grain:
+    if scene.grain:
         gain = np.exp(brightness(recoloured) - brightness(start))
         parts["colour"] = Change(colour, gain - 1)
         parts["texture"] = Change(detail, gain * texture.own_grain, np.exp(lift) * texture.photo_grain)
@@ -80,6 +79,14 @@ def repair(
         lambda: paper.synthesize(scene, options, lambda _: None),
         lambda: _correction_map(scene.removal, scene.removal + colour, texture.scale(), confidence),
         given,
+    )
+
+
+def _grain_in_tone(scene: Scene) -> tuple[Array, Array] | None:
+    if scene.grain is None:
+        return None
+    return by_rows(tone_difference, scene.grain[0], scene.photo), by_rows(
+        tone_difference, scene.grain[1], scene.removal
     )
 
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,16 +17,19 @@ from srh.auto.appearance import same_content
 from srh.auto.borrow import borrow_detail
 from srh.auto.colour import ColourFit
 from srh.auto.contours import Contours
-from srh.auto.contrast import CELL, ContrastModel
+from srh.auto.contrast import ContrastModel
+from srh.auto.energies import CELL, Energies
 from srh.auto.penumbra import Penumbra
-from srh.filters import blur, enlarge, ramp, scaled, shrink
+from srh.filters import added, blur, enlarge, grow, ramp, shrink
+from srh.filters.layout import packed
+from srh.filters.smoothing import locate, sample
 from srh.points import at
 from srh.scene import Array
-from srh.threads import ahead, by_rows, each, kernel, together
+from srh.threads import ahead, by_rows, each, in_pieces, kernel, together
 
 _SIGMAS = (1.0, 2.5)
-_COARSE_TRUST = 0.8  # the coarser band holds more real content, which may differ from its surroundings
-_FLAT = np.array([0.0015, 0.0007, 0.0005], np.float32) ** 2  # energy below this counts as none
+_REACH = 8  # of the wider blur
+_TRUST = 1, 0.8, 1  # in the fine band, the coarse one and the grain. The coarse one holds more real content
 _DEAD_ZONE, _DEAD_ZONE_IF_RIGHT = 0.04, 0.12  # in log contrast
 _MOST = 1.4
 _BLURRED = 0.8  # a band with less than this share of the photo's energy has lost detail
@@ -40,17 +42,32 @@ _PAINTED, _PAINTED_SHARE = (0.7, 1.3), 0.1  # the missing log contrast that mark
 class Texture:
     """Maps are (rows, cols) unless they hold tones."""
 
-    shift: Array  # in tone
+    tones: Array
     own_grain: Array | float  # the share of the removal's grain to add, which is finer than the working size
     photo_grain: Array | float  # and of the photo's
     scale: Callable[[], Array]  # the factor by which the finest band's contrast changes
 
 
-class _Band(NamedTuple):
-    own: Array
-    photo: Array
-    trust: float
-    spoilt: bool  # by resampling or compression
+class Zones(NamedTuple):
+    """Where texture is measured and changed."""
+
+    inside: Array  # how much a pixel tells of the shadow's texture
+    cover: Array  # how much of the change it gets
+    rim: Array  # removals go wrong at the rim above all, so there the photo's detail is preferred outright
+    reached: Array  # bool: any of these is above zero
+    cells: Array  # bool, on cells: near those pixels
+
+    @classmethod
+    def of(cls, penumbra: Penumbra) -> Zones:
+        reached = penumbra.depth + penumbra.outer > -3
+        maps = penumbra.depth, penumbra.inner, penumbra.outer, penumbra.beyond, penumbra.umbra
+        inside, cover, rim = by_rows(_weigh, *maps, where=reached)
+        return cls(inside, cover, rim, reached, grow(shrink(reached, CELL) > 0, 3))
+
+
+def _weigh(depth: Array, inner: Array, outer: Array, beyond: Array, umbra: Array) -> tuple[Array, Array, Array]:
+    inside = 0.3 * ramp(depth, -outer, inner) ** 2 + np.float32(0.7) * umbra
+    return inside, ramp(depth, -outer / 2, inner / 2), _RIM * ramp(beyond, 3, 0)
 
 
 def match_texture(
@@ -58,116 +75,109 @@ def match_texture(
     tones: Array,
     grain: tuple[Array, Array] | None,
     penumbra: Penumbra,
+    contours: Contours,
+    zones: Zones,
     fit: ColourFit,
     resaved: bool,
     seed: int,
 ) -> Texture:
     """`tones` is the recoloured removal, and `grain` the photo's and the removal's, in tone."""
-    covering = ahead(lambda: ramp(penumbra.depth, -penumbra.outer / 2, penumbra.inner / 2))
-    relit = _relit(photo, tones, penumbra)
     model, own_bands, photo_bands = together(
-        lambda: ContrastModel(tones, penumbra, fit), lambda: _bands(tones), lambda: _bands(relit)
+        lambda: ContrastModel(tones, penumbra, fit, zones.cells),
+        lambda: by_rows(_bands, tones, reach=_REACH, where=zones.reached),
+        lambda: _relit_bands(photo, tones, contours),
     )
-    bands = [
-        _Band(own_bands[0], photo_bands[0], 1, resaved),
-        _Band(own_bands[1], photo_bands[1], _COARSE_TRUST, resaved),
-    ]
-    if grain:
-        bands.append(_Band(grain[1], grain[0], 1, resaved))
-    inside = 0.3 * ramp(penumbra.depth, -penumbra.outer, penumbra.inner) ** 2 + np.float32(0.7) * penumbra.umbra
-    energies = list(each(lambda band: _energies(band, inside, penumbra.lit), bands))
-    own, of_photo, shared, _ = energies[1][..., :1]
-    same = same_content(own, of_photo, shared) * (fit.lift > 0)
-    dead_zone = _DEAD_ZONE_IF_RIGHT + shrink(fit.need, CELL)[..., None] * (_DEAD_ZONE - _DEAD_ZONE_IF_RIGHT)
+    bands = [*zip(own_bands, photo_bands, strict=True), *([grain[::-1]] if grain else [])]
+    energies = list(each(lambda band: Energies(*band, zones.inside, penumbra.lit, zones.cells), bands))
+    same = same_content(*energies[1].wanted[:, 0]) * (fit.lift > 0)
+    dead_zone = _DEAD_ZONE_IF_RIGHT + shrink(fit.need, CELL)[zones.cells] * (_DEAD_ZONE - _DEAD_ZONE_IF_RIGHT)
 
     def decide(index: int) -> tuple[Array, ...]:
-        own, of_photo, shared, lit = energies[index]
-        needed = model.step(own, of_photo, lit, same)
-        step = np.clip(bands[index].trust * needed**3 / (needed**2 + dead_zone**2), -_MOST, _MOST + same)
-        step[..., 1:] = np.minimum(step[..., 1:], 0)  # more coloured grain would only be more noise
+        (own, of_photo, shared), needed = energies[index].wanted, model.step(energies[index], same)
+        step = np.clip(_TRUST[index] * needed * needed**2 / (needed**2 + dead_zone**2), -_MOST, _MOST + same)
+        step[1:] = np.minimum(step[1:], 0)  # more coloured grain would only be more noise
         # Paint has no texture to strengthen, so it borrows the lit ground's.
-        painted = (1 - same) * ramp(needed[..., :1], *_PAINTED)
+        painted = (1 - same) * ramp(needed[0], *_PAINTED)
         step *= 1 - painted
-        return *_gains(own, of_photo, shared, own * np.exp(2 * step), same, bands[index].spoilt), step, painted
+        return *_gains(own, of_photo, shared, own * np.exp(2 * step), same, resaved), step[0], painted
 
-    def full(cells: Array) -> Array:
-        return enlarge(cells, CELL, tones.shape)
+    def on_cells(values: Array) -> Array:
+        cells = np.zeros((*zones.cells.shape, *values.shape[:-1]), np.float32)
+        cells[zones.cells] = values.T
+        return cells
+
+    def covered(cells: Array) -> Array:
+        return zones.cover * enlarge(cells, CELL, tones.shape)
 
     own_gains, photo_gains, steps, painted = zip(*each(decide, range(len(bands))), strict=True)
-    cover = covering()
-    # Removals go wrong at the rim above all, so there the photo's detail is preferred outright.
-    rim = _RIM * ramp(penumbra.beyond, 3, 0) * full(same) * fit.need
-    weight = cover * (1 - rim / 2)
-
-    def shift_of(index: int) -> Array:
-        shift = np.zeros_like(tones)
-        _mix(*bands[index][:2], full(own_gains[index]), full(photo_gains[index]), weight, rim, shift)
-        return shift
-
-    shift = np.add(*each(shift_of, (0, 1)))
-    if at(painted[0], fit.targets // CELL).mean() > _PAINTED_SHARE:
-        borrowed = borrow_detail(own_bands[0] + own_bands[1], penumbra, fit, model.matches, seed)
-        shift += scaled(borrowed, cover * full(blur(painted[0], 1)))
-    own_grain, photo_grain = (cover * full(gains[-1][..., 0]) if grain else 0.0 for gains in (own_gains, photo_gains))
-    return Texture(shift, own_grain, photo_grain, lambda: np.exp(cover * full(steps[0][..., 0])))
+    own_grain, photo_grain = (
+        ahead(lambda gains: covered(on_cells(gains[-1][0])) if grain else 0.0, gains)
+        for gains in (own_gains, photo_gains)
+    )
+    gains = on_cells(np.vstack([own_gains[0], photo_gains[0], own_gains[1], photo_gains[1], same]))
+    textured, paint = np.empty_like(tones), on_cells(painted[0])
+    in_pieces(
+        _mix, textured, tones, (*bands[0], *bands[1]), gains, zones.cover, zones.rim, fit.need, textured, effort=3
+    )
+    if at(paint, fit.targets // CELL).mean() > _PAINTED_SHARE:
+        borrowed = borrow_detail(tones - blur(tones, _SIGMAS[-1]), penumbra, fit, model.matches, seed)
+        textured = added(textured, borrowed, covered(blur(paint, 1)))
+    return Texture(textured, own_grain(), photo_grain(), lambda: np.exp(covered(on_cells(steps[0]))))
 
 
 @kernel
-def _mix(own: Array, photo: Array, own_gain: Array, photo_gain: Array, weight: Array, swap: Array, out: Array) -> None:
-    for row in range(weight.shape[0]):
-        for col in range(weight.shape[1]):
-            if weight[row, col] > 0 or swap[row, col] > 0:
+def _mix(
+    start: int,
+    stop: int,
+    tones: Array,
+    bands: tuple[Array, Array, Array, Array],
+    gains: Array,
+    cover: Array,
+    rim: Array,
+    need: Array,
+    out: Array,
+) -> None:
+    """`bands` alternate between the removal's and the photo's. `gains` has three for each, and then their sameness."""
+    fine, fine_photo, coarse, coarse_photo = bands
+    for row in range(start, stop):
+        before, after = tones[row].ravel(), out[row].ravel()
+        for index in range(len(before)):
+            after[index] = before[index]
+        for col in range(cover.shape[1]):
+            if cover[row, col] > 0 or rim[row, col] > 0:
+                place = locate(gains, CELL, row, col)
+                swap = rim[row, col] * need[row, col] * sample(gains, place, 12)
+                weight = cover[row, col] * (np.float32(1) - np.float32(0.5) * swap)
                 for channel in range(3):
-                    place = row, col, channel
-                    gained = own_gain[place] * own[place] + photo_gain[place] * photo[place]
-                    out[place] = weight[row, col] * gained + swap[row, col] * (photo[place] - own[place])
+                    here = row, col, channel
+                    out[here] += (
+                        (weight * sample(gains, place, channel) - swap) * fine[here]
+                        + (weight * sample(gains, place, 3 + channel) + swap) * fine_photo[here]
+                        + (weight * sample(gains, place, 6 + channel) - swap) * coarse[here]
+                        + (weight * sample(gains, place, 9 + channel) + swap) * coarse_photo[here]
+                    )
 
 
-def _bands(tones: Array) -> list[Array]:
-    levels = [tones, *(blur(tones, sigma) for sigma in _SIGMAS)]
-    return [finer - coarser for finer, coarser in pairwise(levels)]
+def _bands(tones: Array) -> tuple[Array, Array]:
+    tones = packed(tones)
+    fine, coarse = (blur(tones, sigma) for sigma in _SIGMAS)
+    return tones - fine, np.subtract(fine, coarse, out=coarse)
 
 
-def _relit(photo: Array, tones: Array, penumbra: Penumbra) -> Array:
-    """The photo under the removal's light: the lift, kept sharp only across the outline."""
-    smooth, sharp = by_rows(_split_lift, photo, tones, reach=8)
-    edge = Contours(penumbra.depth, penumbra.beyond < 4).mean(sharp, 4, 1.5)
-    return by_rows(
-        lambda smooth, edge, beyond: smooth + scaled(edge, ramp(beyond, 4, 1)), smooth, edge, penumbra.beyond
-    )
+def _relit_bands(photo: Array, tones: Array, contours: Contours) -> tuple[Array, Array]:
+    """Of the photo under the removal's light: the lift, kept sharp only across the outline."""
+    smooth, sharp = by_rows(_split_lift, photo, tones, reach=_REACH)
+    edge = contours.mean(sharp, contours.beyond < 4, 4, 1.5)
+    return by_rows(_bands_with_edge, smooth, edge, contours.beyond, reach=_REACH)
+
+
+def _bands_with_edge(smooth: Array, edge: Array, beyond: Array) -> tuple[Array, Array]:
+    return _bands(added(smooth, edge, ramp(beyond, 4, 1)))
 
 
 def _split_lift(photo: Array, tones: Array) -> tuple[Array, Array]:
     smooth = photo + blur(tones - photo, _SIGMAS[-1])
     return smooth, tones - smooth
-
-
-def _energies(band: _Band, inside: Array, lit: Array) -> Array:
-    """(4, rows, cols, 3) on cells: the removal's energy, the photo's and what they share, and the lit ground's."""
-    sums = np.zeros((4, *(-(-side // CELL) for side in inside.shape), 4), np.float32)
-    _sum_products(band.own, band.photo, inside, lit, sums)
-    pooled = np.stack([blur(plane, 1) for plane in sums])
-    energies = pooled[..., :3] / (pooled[..., 3:] + 1e-5)
-    energies[2] = np.maximum(energies[2] + _FLAT / 2, 0) - _FLAT
-    return energies + _FLAT
-
-
-@kernel
-def _sum_products(own: Array, photo: Array, inside: Array, lit: Array, sums: Array) -> None:
-    for row in range(inside.shape[0]):
-        for col in range(inside.shape[1]):
-            down, across, weight = row // CELL, col // CELL, inside[row, col]
-            if weight > 0:
-                for channel in range(3):
-                    first, second = own[row, col, channel], photo[row, col, channel]
-                    sums[0, down, across, channel] += weight * first * first
-                    sums[1, down, across, channel] += weight * second * second
-                    sums[2, down, across, channel] += weight * first * second
-                    sums[channel, down, across, 3] += weight
-            if lit[row, col]:
-                for channel in range(3):
-                    sums[3, down, across, channel] += photo[row, col, channel] ** 2
-                sums[3, down, across, 3] += 1
 
 
 def _gains(own: Array, of_photo: Array, shared: Array, wanted: Array, same: Array, spoilt: bool) -> tuple[Array, Array]:

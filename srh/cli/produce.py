@@ -36,9 +36,9 @@ def produce(job: Job, options: Options, progress: Progress) -> Produced:
     searching = part(progress, 0.2, 0.65)
     if removal is None:
         assert mask is not None
-        correction = plan_removal(photo.srgb, mask, source, options, searching)
+        correction = plan_removal(photo.srgb, mask, source, options, searching, in_full=True)
     else:
-        correction = plan_harmonize(photo.srgb, removal.srgb, mask, source, options, searching)
+        correction = plan_harmonize(photo.srgb, removal.srgb, mask, source, options, searching, in_full=True)
     result = correction.render(options, progress=part(progress, 0.65, 0.75))
 
     produced = Produced({}, [])

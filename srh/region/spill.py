@@ -6,7 +6,7 @@ import numpy as np
 
 from srh.filters import distance_to, enlarge, grow, label, shrink, weighted_blur, without_specks
 from srh.grid import around
-from srh.points import at
+from srh.points import at, points_of
 from srh.scene import Array
 from srh.shadow.segment import find_segment
 from srh.threads import together
@@ -39,7 +39,7 @@ def _marks(photo: Array, removal: Array, lifted: Array) -> Array:
     if not thin.any() or np.count_nonzero(thin) > 0.5 * np.count_nonzero(lifted):
         return np.zeros_like(thin)
     count, labels = label(thin)
-    ground = at(weighted_blur(shrink(photo, 2), shrink(~grow(lifted, 2), 2), 2), np.argwhere(thin) // 2)
+    ground = at(weighted_blur(shrink(photo, 2), shrink(~grow(lifted, 2), 2), 2), points_of(thin) // 2)
     before, after = (
         np.linalg.norm(
             [np.bincount(labels[thin], step, count) for step in ((tones[thin] - ground) * VISIBILITY).T], axis=0

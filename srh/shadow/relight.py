@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from srh.auto.appearance import describe_sides
-from srh.auto.edge_pairs import pair_across_edge
+from srh.auto.edge_pairs import cross_edge, pair_across_edge
 from srh.auto.penumbra import Penumbra, measure_penumbra
 from srh.filters import fill, ramp
 from srh.points import nearest_in
 from srh.scene import Array, Change, Repair, Scene
+from srh.threads import ahead
 from srh.tone import brightness, from_tone, to_tone
 
 _TAIL, _DEEPEST = 6, 1.3
@@ -51,7 +52,8 @@ def _shade_on_paper(paper: Array, penumbra: Penumbra, step: float) -> Array:
 
 
 def _step(photo: Array, penumbra: Penumbra) -> Array:
-    pairs = pair_across_edge(describe_sides(photo, photo, penumbra), penumbra, nearest_in(penumbra.lit))
+    crossings = ahead(lambda: cross_edge(penumbra, nearest_in(penumbra.lit)))
+    pairs = pair_across_edge(describe_sides(photo, photo, penumbra), penumbra, *crossings())
     step = np.median(pairs.steps[:, 0], axis=0)
     for round_ in range(4):
         steps, variances = pairs.observe(np.broadcast_to(step, (len(pairs.points), 3)), _SLACK * (1 + 2 / 2**round_))

@@ -82,7 +82,7 @@ def test_a_name_cannot_command_the_terminal(srh):
     ],
 )
 def test_details_go_to_the_log_that_the_message_names(srh, monkeypatch, fault, sentence):
-    def fail(*arguments):
+    def fail(*arguments, **options):
         raise fault
 
     monkeypatch.setattr("srh.cli.produce.plan_harmonize", fail)

@@ -1,3 +1,4 @@
+import cv2
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -76,3 +77,38 @@ def test_close_fills_narrow_gaps_only():
     mask = np.ones((20, 40), bool)
     mask[:, 5:8] = mask[:, 20:30] = False
     assert np.flatnonzero(~filters.close(mask, 2)[10]).tolist() == list(range(20, 30))
+
+
+SHAPES = [(1, 1), (3, 2, 1), (37, 50), (21, 33, 3), (9, 14, 7), (700, 901, 3)]  # the last is shared among threads
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("factor", [1, 2, 7])
+def test_changes_of_size_agree_with_opencv(shape, factor):
+    values = np.random.default_rng(0).random(shape, np.float32)
+    small = filters.shrink(values, factor)
+    padded = cv2.copyMakeBorder(values, 0, -shape[0] % factor, 0, -shape[1] % factor, cv2.BORDER_REPLICATE)
+    means = padded.reshape(small.shape[0], factor, small.shape[1], factor, -1).mean(axis=(1, 3))
+    np.testing.assert_allclose(small, means.reshape(small.shape), atol=1e-5)
+    large = cv2.resize(small, None, fx=factor, fy=factor)[: shape[0], : shape[1]]
+    np.testing.assert_allclose(filters.enlarge(small, factor, shape), large.reshape(shape), atol=1e-4, strict=True)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("sigma", [0.6, 1.5, 3.9])
+def test_a_narrow_blur_is_exact_up_to_the_border(shape, sigma):
+    values = np.random.default_rng(0).random(shape, np.float32)
+    wanted = ndimage.gaussian_filter(values, sigma, truncate=3, axes=(0, 1))
+    np.testing.assert_allclose(filters.blur(values, sigma), wanted, atol=1e-5, strict=True)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_maps_are_blended_by_a_share_for_each_pixel(shape):
+    first, second = np.random.default_rng(0).random((2, *shape), np.float32)[:, ::-1]
+    share = np.random.default_rng(1).random(shape[:2], np.float32)
+    spread = share.reshape(*share.shape, *[1] * (len(shape) - 2))
+    np.testing.assert_allclose(filters.scaled(first, share > 0.5), first * (spread > 0.5), strict=True)
+    np.testing.assert_allclose(filters.added(first, second, share), first + spread * second, atol=1e-6)
+    np.testing.assert_allclose(filters.mixed(first, second, share), first + spread * (second - first), atol=1e-6)
+    with pytest.raises(ValueError, match="unlike shapes"):
+        filters.scaled(first, share[1:])

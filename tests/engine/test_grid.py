@@ -17,26 +17,32 @@ def cell_means(values, grid):
 @pytest.mark.parametrize("dtype", DTYPES)
 def test_colours_are_the_means_of_cells(dtype, channels, cell):
     picture, grid = in_form(ground(120, 40), dtype, channels), Grid(Window(5, 2, 110, 31), cell)
-    colours = grid.colours(picture)
+    colours, centres, alpha = grid.reduce(picture)
     wanted = cell_means(unit(picture)[..., : 3 if channels >= 3 else 1], grid)
     assert colours.dtype == np.float32
-    np.testing.assert_allclose(colours, np.broadcast_to(wanted, (*wanted.shape[:2], 3)), atol=0.51 / 255)
-    np.testing.assert_allclose(grid.alpha(picture), np.ones(wanted.shape[:2]), atol=1e-6)
+    np.testing.assert_allclose(colours, np.broadcast_to(wanted, (*wanted.shape[:2], 3)), atol=1e-6)
+    np.testing.assert_allclose(alpha, np.ones(wanted.shape[:2]), atol=1e-6)
+    middles = unit(picture)[grid.window.slices][cell // 2 :: cell, cell // 2 :: cell, : wanted.shape[2]]
+    found = centres[: middles.shape[0], : middles.shape[1]]
+    np.testing.assert_allclose(found, np.broadcast_to(middles, found.shape), atol=1e-6)
 
 
 @pytest.mark.parametrize("cell", [1, 4])
 def test_colours_under_transparent_pixels_do_not_count(cell):
     picture = np.full((40, 40, 4), (51, 102, 153, 255), np.uint8)
     picture[:18, :22] = 255, 0, 255, 0
-    colours = Grid(Window(0, 0, 40, 40), cell).colours(picture)
-    np.testing.assert_allclose(colours, np.broadcast_to((0.2, 0.4, 0.6), colours.shape), atol=1e-4)
+    picture[30:, 30:, 3] = 51
+    grid = Grid(Window(0, 0, 40, 40), cell)
+    means, centres, alpha = grid.reduce(picture)
+    np.testing.assert_allclose([means, centres], np.broadcast_to((0.2, 0.4, 0.6), (2, *means.shape)), atol=1e-4)
+    np.testing.assert_allclose(alpha, cell_means(unit(picture), grid)[..., 3], atol=1e-6)
 
 
 @pytest.mark.parametrize(("dtype", "selected"), [(bool, True), (np.uint8, 255), (np.uint16, 65535), (np.float64, 1)])
 def test_coverage_is_the_selected_share_of_a_cell(dtype, selected):
     mask, grid = np.random.default_rng(0).random((30, 41)) < 0.3, Grid(Window(0, 0, 30, 41), 4)
     coverage = grid.coverage((mask * selected).astype(dtype))
-    np.testing.assert_allclose(coverage, cell_means(mask[..., None], grid)[..., 0], atol=0.51 / 255)
+    np.testing.assert_allclose(coverage, cell_means(mask[..., None], grid)[..., 0], atol=1e-6)
 
 
 @pytest.mark.parametrize("size", [(8, 8), (640, 840), (1000, 1100), (4000, 6000), (12_500, 20_000), (8, 10**6)])

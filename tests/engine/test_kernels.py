@@ -5,14 +5,15 @@ import itertools
 import numpy as np
 import pytest
 from scipy import ndimage
+from scipy.spatial.distance import cdist
 
-from srh.auto import penumbra, texture
+from srh.auto import penumbra, seam, shift_model, texture
 from srh.auto.contours import Contours
-from srh.auto.contrast import CELL
-from srh.filters import blur, without_specks
+from srh.auto.energies import CELL, Energies
+from srh.filters import blur, enlarge, ramp, weighted_blur, without_specks
 from srh.likeness import likeness
+from srh.points import squared_distances
 from srh.shadow.cut import NEIGHBOURS, cheapest_cut
-from srh.threads import by_rows
 
 
 def noise(*shape, seed=0):
@@ -48,13 +49,13 @@ def test_contours_average_along_a_straight_outline():
     zone[10:20, 10:30] = True
     weights = 1 - (np.arange(-3, 4) / 4) ** 2
     expected = ndimage.correlate1d(values, weights / weights.sum(), axis=1) * zone[..., None]
-    assert Contours(depth, zone).mean(values, 3, 1) == pytest.approx(expected, abs=0.01)
+    assert Contours(depth, 0 * depth).mean(values, zone, 3, 1) == pytest.approx(expected, abs=0.01)
 
 
 def test_contours_follow_a_curve():
     depth = np.hypot(*np.mgrid[-40:41, -40:41]).astype(np.float32)
     rings, zone = np.dstack([np.sin(depth / 2)] * 3), (depth > 20) & (depth < 30)
-    assert Contours(depth, zone).mean(rings, 8, 2)[zone] == pytest.approx(rings[zone], abs=0.08)
+    assert Contours(depth, 0 * depth).mean(rings, zone, 8, 2)[zone] == pytest.approx(rings[zone], abs=0.08)
 
 
 def test_slopes_are_pooled_by_tile_and_depth():
@@ -68,22 +69,71 @@ def test_slopes_are_pooled_by_tile_and_depth():
     assert found == pytest.approx(expected, abs=1e-4)
 
 
-def test_band_products_are_summed_by_cell():
-    (own, photo), inside, lit = noise(2, 8, 12, 3), noise(8, 12, seed=1).clip(0), noise(8, 12, seed=2) > 0
-    sums = np.zeros((4, 8 // CELL, 12 // CELL, 4), np.float32)
-    texture._sum_products(own, photo, inside, lit, sums)
-    terms = (own * own, inside), (photo * photo, inside), (own * photo, inside), (photo * photo, lit)
-    for found, (product, weight) in zip(sums, terms, strict=True):
-        weighted = np.dstack([product, np.ones((8, 12))]) * weight[..., None]
-        assert found == pytest.approx(weighted.reshape(8 // CELL, CELL, -1, CELL, 4).sum(axis=(1, 3)), abs=1e-4)
+def test_energies_are_weighted_means_of_products_around_each_cell():
+    (own, photo), inside, lit = noise(2, 24, 32, 3), noise(24, 32, seed=1).clip(0), noise(24, 32, seed=2) > 0
+    own += 2 * photo
+    wanted = noise(24 // CELL, 32 // CELL, seed=3) > 0
+
+    def pooled(values, weights):
+        sums = (np.dstack([values, np.ones((24, 32))]) * weights[..., None]).reshape(24 // CELL, CELL, -1, CELL, 4)
+        sums = ndimage.gaussian_filter(sums.sum(axis=(1, 3)), (1, 1, 0), truncate=3)[wanted]
+        return sums[:, :3] / sums[:, 3:]
+
+    found = Energies(own, photo, inside, lit, wanted)
+    expected = np.array([pooled(product, inside).T for product in (own * own, photo * photo, own * photo)])
+    assert found.wanted == pytest.approx(expected, rel=1e-3)
+    assert found.inside(np.argwhere(wanted)) == pytest.approx(expected, rel=1e-3)
+    assert found.lit(np.argwhere(wanted)) == pytest.approx(pooled(photo * photo, lit), rel=1e-3)
 
 
 def test_bands_are_mixed():
-    (own, photo, own_gain, photo_gain), shares = noise(4, 6, 7, 3), noise(2, 6, 7, seed=1).clip(0)
-    found = np.zeros_like(own)
-    texture._mix(own, photo, own_gain, photo_gain, *shares, found)
-    weight, swap = shares[..., None]
-    assert found == pytest.approx(weight * (own_gain * own + photo_gain * photo) + swap * (photo - own), abs=1e-5)
+    (tones, *bands), (cover, rim, need) = noise(5, 10, 11, 3), noise(3, 10, 11, seed=1).clip(0)
+    gains, found = noise(3, 3, 13, seed=2), np.empty_like(tones)
+    texture._mix(0, 10, tones, tuple(bands), gains, cover, rim, need, found)
+    *gains, same = np.split(enlarge(gains, CELL, tones.shape), [3, 6, 9, 12], axis=2)
+    swap = (rim * need)[..., None] * same
+    gained = sum(gain * band for gain, band in zip(gains, bands, strict=True))
+    swapped = bands[1] + bands[3] - bands[0] - bands[2]
+    assert found == pytest.approx(tones + cover[..., None] * (1 - swap / 2) * gained + swap * swapped, abs=1e-4)
+
+
+def test_shade_is_read_from_the_profiles_within_the_soft_edge():
+    profiles, depth, beyond = noise(2, 3, penumbra.REACH), 30 * noise(30, 40, seed=1), 4 * noise(30, 40, seed=2)
+    found = np.empty_like(depth)
+    penumbra._look_up_shade(0, 30, profiles, depth, beyond, found)
+    places = [*((np.indices(depth.shape) + 0.5) / penumbra._TILE - 0.5), (depth + penumbra.REACH) / 2 - 1]
+    soft = ndimage.map_coordinates(profiles, places, order=1, mode="nearest")
+    assert found == pytest.approx(np.where(beyond < 3, soft, depth > 0), abs=1e-4)
+
+
+def test_the_shift_models_covariance_is_matern_in_place_and_gaussian_in_material():
+    places, found = 2 * noise(40, 5), np.empty((40, 40), np.float32)
+    shift_model._likeness(places, places.T.copy(), found)
+    reach, unlike = cdist(places[:, :2], places[:, :2]), cdist(places[:, 2:], places[:, 2:])
+    drift = shift_model.DRIFT**2 * (1 + reach) * np.exp(-reach)
+    assert found == pytest.approx(drift + shift_model._BY_MATERIAL**2 * np.exp(-0.5 * unlike**2), abs=1e-7)
+
+
+def test_squared_distances_keep_their_precision_far_from_the_origin():
+    first, second = 1000 + noise(7, 3), 1000 + noise(20, 3, seed=1)
+    assert squared_distances(first, second) == pytest.approx(cdist(first, second) ** 2, rel=1e-5)
+
+
+def test_the_seam_is_what_exceeds_the_false_outlines():
+    beyond = np.tile(np.abs(np.arange(-30, 30, dtype=np.float32))[:, None] - 3, (1, 45))
+    along = noise(60, 45, 3) * np.where(beyond < 0, np.float32(4), np.float32(1))[..., None]
+    band, evidence = along + noise(60, 45, 3, seed=1) * (1 + 9 * (beyond < 0))[..., None], np.float32([1, 0.5, 0])
+    on, zone = ramp(beyond, seam._PAD + 1.5, seam._PAD - 0.5), beyond < seam._PAD + seam._BESIDE
+    beside = (zone & (beyond > seam._PAD + 0.5)) + 1e-3 * on
+
+    def excess(part, allowed, crossing):
+        seen, usual = blur(part**2, 1.5 if crossing else 1), allowed * weighted_blur(part**2, beside, 6)
+        peaks = ndimage.maximum_filter(seen * (zone & (beyond > seam._PAD + 2))[..., None], (21, 21, 1))
+        return part * np.maximum(1 - np.maximum(usual, crossing * peaks) / seen, 0)
+
+    expected = (excess(along, seam._ALONG, False) + excess(band - along, seam._ACROSS, True)) * on[..., None] * evidence
+    assert np.abs(expected).max() > 10
+    assert seam._fault(evidence, band, along, beyond) == pytest.approx(expected, abs=2e-3)
 
 
 def test_specks_are_dropped_by_area():
@@ -92,11 +142,3 @@ def test_specks_are_dropped_by_area():
     expected = mask & (np.bincount(labels.ravel())[labels] >= 25)
     assert 0 < expected.sum() < mask.sum()
     assert np.array_equal(without_specks(mask, 0, 25), expected)
-
-
-@pytest.mark.parametrize("rows", [1, 7, 130, 333])
-def test_work_in_strips_equals_work_in_one_piece(rows):
-    values = noise(rows, 20)
-    smooth, doubled = by_rows(lambda part: (blur(part, 2), 2 * part), values, reach=6)
-    assert smooth == pytest.approx(blur(values, 2), abs=1e-6)
-    assert np.array_equal(doubled, 2 * values)

@@ -1,9 +1,20 @@
 import multiprocessing
 import os
+import threading
 
+import numpy as np
 import pytest
 
-from srh.threads import each, in_strips, together
+from srh import threads
+from srh.filters import blur
+from srh.pool import Pool
+from srh.threads import ahead, by_rows, each, in_pieces, in_strips, together
+
+
+@pytest.fixture(params=[1, 2, 5], autouse=True)
+def thread_count(request, monkeypatch):
+    monkeypatch.setattr(threads, "THREADS", request.param)
+    return request.param
 
 
 def test_results_come_in_order():
@@ -26,6 +37,75 @@ def test_an_error_in_a_strip_reaches_the_caller():
 def test_work_that_shares_out_more_work_does_not_deadlock():
     count = 4 * os.cpu_count()
     assert list(each(lambda outer: sum(each(abs, [-outer, 1])), range(count))) == list(range(1, count + 1))
+
+
+def test_exactly_the_given_threads_work_even_on_nested_tasks(thread_count):
+    all_there = threading.Barrier(thread_count, timeout=60)
+
+    def meet(_):
+        all_there.wait()
+        return threading.get_ident()
+
+    met = ahead(lambda: set(each(meet, range(3 * thread_count))))()
+    assert len(met) == thread_count
+    assert threading.get_ident() in met
+
+
+def test_work_that_has_not_begun_is_dropped_with_its_iterator(thread_count):
+    begun, go_on = [], threading.Event()
+    each(lambda item: (begun.append(item), go_on.wait(60)), range(50))
+    go_on.set()
+    list(each(abs, range(50)))
+    assert len(begun) < thread_count
+
+
+def test_spare_work_waits_for_urgent_work():
+    pool, order, busy, go_on, over = Pool(2), [], threading.Event(), threading.Event(), threading.Event()
+    pool.start([lambda: (busy.set(), go_on.wait(60))], spare=False)
+    busy.wait(60)
+    pool.start([over.set, lambda: order.append("spare")], spare=True)
+    pool.start([lambda: order.append("urgent")], spare=False)
+    go_on.set()
+    over.wait(60)
+    assert order == ["urgent", "spare"]
+
+
+def test_ctrl_c_reaches_a_thread_that_is_helping_with_other_work():
+    def interrupt():
+        raise KeyboardInterrupt
+
+    pool, busy, go_on = Pool(2), threading.Event(), threading.Event()
+    (awaited,) = pool.start([lambda: (busy.set(), go_on.wait(60))], spare=False)
+    busy.wait(60)
+    pool.start([interrupt], spare=False)
+    with pytest.raises(KeyboardInterrupt):
+        pool.result(awaited)
+    go_on.set()
+
+
+@pytest.mark.parametrize(("rows", "effort"), [(1, 1e7), (9, 1), (333, 1e4)])
+def test_pieces_cover_every_row_once(rows, effort):
+    counts = np.zeros((rows, 2))
+    in_pieces(lambda start, stop: np.add(counts[start:stop], 1, out=counts[start:stop]), counts, effort=effort)
+    assert (counts == 1).all()
+
+
+@pytest.mark.parametrize("rows", [1, 7, 130, 333])
+def test_work_in_strips_equals_work_in_one_piece(rows):
+    values = np.random.default_rng(0).random((rows, 3000), np.float32)
+    smooth, doubled = by_rows(lambda part: (blur(part, 2), 2 * part), values, reach=6)
+    np.testing.assert_allclose(smooth, blur(values, 2), atol=1e-6)
+    np.testing.assert_array_equal(doubled, 2 * values)
+
+
+def test_strips_are_worked_out_only_around_where_they_are_wanted():
+    values, where = np.random.default_rng(0).random((2, 400, 2000), np.float32)
+    where = where < 0
+    assert np.count_nonzero(by_rows(np.exp, values, where=where)) <= 1
+    where[20:60, :300] = where[330:, 1990:] = True
+    smooth = by_rows(lambda part: blur(part, 2), values, reach=6, where=where)
+    np.testing.assert_allclose(smooth[where], blur(values, 2)[where], atol=1e-6)
+    assert np.count_nonzero(smooth) < 2 * np.count_nonzero(where)
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="no fork on this system")
