@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import gc
 import os
 import queue
 import sys
@@ -45,10 +46,13 @@ class Worker:
     def work(self) -> None:
         usual = sys.getswitchinterval()
         sys.setswitchinterval(0.0002)  # each read from the pipe must win the interpreter back from the imports
+        gc.disable()  # the libraries make many objects and keep them all
         from srh.worker.tasks import Tasks
 
-        sys.setswitchinterval(usual)
         tasks = Tasks()
+        gc.freeze()
+        gc.enable()
+        sys.setswitchinterval(usual)
         self._wire.reply(0, ready=True)
         while True:
             request = self._tasks.get()

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from srh.correction import Correction, Window
+from srh.grid import Grid
 from srh.options import Options
 from srh.pipeline import plan_harmonize, plan_removal
 from srh.scene import Progress
@@ -20,6 +23,10 @@ class Tasks:
     _pictures: Pictures
     _correction: Correction
     _realigned: bool
+
+    def __init__(self) -> None:
+        # The first kernel to run starts numba. That is slow, and costs nothing while GIMP is still sending pictures.
+        Grid.covering(8, 8).reduce(np.full((8, 8, 4), 255, np.uint8))
 
     def begin(self, request: Request, progress: Progress) -> Answer:
         vars(self).clear()

@@ -54,7 +54,7 @@ class Gimp3Document(Document):
         return picture
 
     def layer_pixels(self, layer: int) -> Picture:
-        return pixels.picture_of(Gimp.Layer.get_by_id(layer), self.format)
+        return pixels.picture_with_alpha(Gimp.Layer.get_by_id(layer), self.format)
 
     def channel_pixels(self, channel: int) -> Picture | None:
         if not Gimp.Item.id_is_channel(channel) or (item := Gimp.Item.get_by_id(channel)).get_image() != self.image:

@@ -12,7 +12,7 @@ from srh_plugin.gimp3.bindings import Babl, Gegl, Gimp
 
 Returned = TypeVar("Returned")
 
-_MODELS = {1: "Y", 2: "Y'A", 4: "R'G'B'A"}
+_MODELS = {1: "Y", 2: "Y'A", 3: "R'G'B'", 4: "R'G'B'A"}
 _PERCEPTUAL = "Y'", "Y'A", "R'G'B'", "R'G'B'A"
 _TYPES = {"uint8": "u8", "uint16": "u16", "float32": "float"}
 _STRIP_ROWS = 256
@@ -40,6 +40,22 @@ def picture_of(drawable: Gimp.Drawable, pixel_format: Format, window: Window | N
         return buffer.get(strip, 1.0, _babl_name(pixel_format), Gegl.AbyssPolicy.NONE)
 
     return Picture(part, pixel_format, read)
+
+
+def picture_with_alpha(layer: Gimp.Layer, pixel_format: Format) -> Picture:
+    """Babl takes most of a second to choose how to add alpha to 8-bit RGB, as in every JPEG, so that is done here."""
+    if pixel_format != Format(4, "uint8") or layer.has_alpha():
+        return picture_of(layer, pixel_format)
+    plain = picture_of(layer, Format(3, "uint8"))
+
+    def read(top: int, rows: int) -> bytes:
+        colours = plain.read(top, rows)
+        opaque = bytearray(b"\xff") * (rows * plain.window.cols * 4)
+        for channel in range(3):
+            opaque[channel::4] = colours[channel::3]
+        return bytes(opaque)
+
+    return Picture(plain.window, pixel_format, read)
 
 
 def fill(drawable: Gimp.Drawable, pixel_format: Format, pixels: bytes, progress: Callable[[float], None]) -> None:

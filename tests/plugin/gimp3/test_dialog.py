@@ -115,6 +115,7 @@ def test_two_runs_at_once(gimp, screen, pair, sample, result):
     other.layer("Photo", sample.photo[::-1])
     assert other.run(other.layer("Removal", sample.removal[::-1])).status == "success"
     wait_for(lambda: len(gimp.plug_ins()) == 1, "the script's end")
+    gimp.wait_for_dialog(HARMONIZE)  # by now the image's window sometimes has the focus
     finish(gimp, OK)
     assert_same(pair.shown(), result.image)
     assert_same(other.shown(), srh.harmonize(sample.photo[::-1], sample.removal[::-1]).image)
