@@ -9,7 +9,7 @@ from srh.auto.contours import Contours
 from srh.auto.penumbra import Penumbra
 from srh.filters import added, blur, enlarge, fill, mixed, ramp, scaled, shrink, weighted_blur
 from srh.scene import Array
-from srh.threads import by_rows
+from srh.threads import ahead, by_rows
 from srh.tone import OFFSET, brightness
 
 _CELL = 4
@@ -64,9 +64,15 @@ def _umbra_value(values: Array, penumbra: Penumbra, sigma: float = 1) -> Array:
 
 def sunlit_share(grey: Array, lifted: Array, lift: float, penumbra: Penumbra) -> Array:
     """How much of the sunlight reaches each pixel: crevices and true blacks stay dark without the shadow too."""
-    below = (_umbra_value(grey, penumbra, 3) - np.maximum(grey, blur(grey, 1))) / max(lift, 0.05)
+    smooth = blur(grey, 1)
+    allowed = ahead(_share_that_fits, grey, smooth, lifted, penumbra.depth)
+    below = (_umbra_value(grey, penumbra, 3) - np.maximum(grey, smooth)) / max(lift, 0.05)
     share = (1 - _CREVICE * ramp(below, 0.1, _DEEP)) * (1 - _BLACK * ramp(np.exp(grey) - OFFSET, _TOE, 0))
-    # Where the outline cuts a corner it takes in lit ground, which must not outshine the brightest beside it.
-    brightest = cv2.dilate(np.where(penumbra.depth < 0, blur(grey, 1), np.float32(-9)), np.ones((_BESIDE, _BESIDE)))
-    room = np.clip((blur(np.maximum(brightest, grey), 2) + _HEADROOM - blur(grey, 1)) / np.maximum(lifted, 0.01), 0, 1)
-    return share * (1 - (1 - room) * ramp(penumbra.depth, _BESIDE / 3, _BESIDE / 6))
+    return share * allowed()
+
+
+def _share_that_fits(grey: Array, smooth: Array, lifted: Array, depth: Array) -> Array:
+    """Where the outline cuts a corner it takes in lit ground, which must not outshine the brightest beside it."""
+    brightest = cv2.dilate(np.where(depth < 0, smooth, np.float32(-9)), np.ones((_BESIDE, _BESIDE)))
+    room = np.clip((blur(np.maximum(brightest, grey), 2) + _HEADROOM - smooth) / np.maximum(lifted, 0.01), 0, 1)
+    return 1 - (1 - room) * ramp(depth, _BESIDE / 3, _BESIDE / 6)

@@ -18,9 +18,12 @@ def bare_paper(photo: Array, selection: Array) -> Array | None:
     ring = (grow(selection, 40) & ~selection)[::2, ::2]
     if not ring.any():
         return None
-    paper = cv2.morphologyEx(photo, cv2.MORPH_CLOSE, np.ones((_STROKE, _STROKE), np.uint8))
-    grey = np.ascontiguousarray(paper[::2, ::2, 1])
+    grey = np.ascontiguousarray(_closed(cv2.extractChannel(photo, 1))[::2, ::2])
     ink = (grey - photo[::2, ::2, 1] > _INK * grey)[ring | selection[::2, ::2]]
     if ink.mean() < _LEAST_INK or np.quantile(np.abs(grey - blur(grey, 4))[ring], 0.85) > _BARE:
         return None
-    return blur(paper, 1.5)
+    return blur(_closed(photo), 1.5)
+
+
+def _closed(picture: Array) -> Array:
+    return cv2.morphologyEx(picture, cv2.MORPH_CLOSE, np.ones((_STROKE, _STROKE), np.uint8))

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
+import cv2
 import numpy as np
 
 from srh.auto.appearance import describe_sides
 from srh.auto.edge_pairs import cross_edge, pair_across_edge
 from srh.auto.penumbra import Penumbra, measure_penumbra
-from srh.filters import fill, ramp
+from srh.filters import fill, ramp, scaled
 from srh.points import nearest_in
 from srh.scene import Array, Change, Repair, Scene
-from srh.threads import ahead
+from srh.threads import ahead, by_rows
 from srh.tone import brightness, from_tone, to_tone
 
 _TAIL, _DEEPEST = 6, 1.3
@@ -21,15 +23,13 @@ _SLACK, _DRIFT = np.array([0.05, 0.04, 0.004]), np.array([0.05, 0.015, 0.004])
 
 def relight(scene: Scene, paper: Array | None) -> tuple[Scene, Change, Penumbra]:
     """The scene with its region relit as the removal, and the change that does so."""
-    photo = to_tone(scene.photo)
-    ground = photo if paper is None else to_tone(paper)
+    photo = by_rows(to_tone, scene.photo)
+    ground = photo if paper is None else by_rows(to_tone, paper)
     penumbra = measure_penumbra(brightness(ground), scene.region, scene.source, scene.opaque)
     step = _step(ground, penumbra)
-    lift = (penumbra.shade() if paper is None else _shade_on_paper(brightness(ground), penumbra, step[0]))[
-        ..., None
-    ] * step
-    shift, gain = from_tone(photo + lift) - from_tone(photo), np.exp(brightness(lift))
-    grain = scene.grain and (scene.grain[0], scene.grain[0] * gain[..., None])
+    shade = penumbra.shade() if paper is None else _shade_on_paper(brightness(ground), penumbra, step[0])
+    shift, gain = by_rows(partial(_lightening, step), photo, shade, where=shade != 0), np.exp(shade * step[0])
+    grain = scene.grain and (scene.grain[0], scaled(scene.grain[0], gain))
     return replace(scene, removal=scene.photo + shift, grain=grain), Change(shift, own_detail=gain - 1), penumbra
 
 
@@ -40,8 +40,12 @@ def after_relighting(light: Change, repair: Repair, fade: Array) -> Repair:
         shift, own = change.shift, change.own_detail * (1 + light.own_detail)
         if name == "colour":
             shift, own = shift + light.shift, own + light.own_detail
-        changes[name] = Change(shift * fade[..., None], own * fade, change.photo_detail * fade)
+        changes[name] = Change(scaled(shift, fade), own * fade, change.photo_detail * fade)
     return replace(repair, changes=changes, touched=(repair.touched | (light.own_detail != 0)) & (fade > 0))
+
+
+def _lightening(step: Array, photo: Array, shade: Array) -> Array:
+    return from_tone(photo + cv2.merge([shade * part for part in step])) - from_tone(photo)
 
 
 def _shade_on_paper(paper: Array, penumbra: Penumbra, step: float) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 from srh.filters import distance_to, fill, grow, shrink
 from srh.scene import Array
 from srh.shadow.segment import find_segment, looseness_prior
+from srh.threads import ahead, by_rows
 from srh.tone import to_tone
 
 _TIGHT = 4  # a selection may cut this far into the shadow
@@ -17,8 +18,8 @@ _PATCH_SHARE = 0.25
 
 def find_shadow(photo: Array, selection: Array, opaque: Array) -> Array | None:
     """The shadow up to the middle of its soft edge, or None where there is none."""
-    zone = grow(selection, _TIGHT)
-    found = find_segment(to_tone(photo), zone, looseness_prior(selection))
+    prior = ahead(looseness_prior, selection)
+    found = find_segment(by_rows(to_tone, photo), grow(selection, _TIGHT), prior())
     if found is None or found.step[0] < _FAINTEST or abs(found.step[2]) > _MOST_TINT * found.step[0]:
         return None
     shadow = found.mask & opaque

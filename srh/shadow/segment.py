@@ -17,7 +17,7 @@ from srh.likeness import likeness
 from srh.points import at, scatter
 from srh.scene import Array
 from srh.shadow.cut import NEIGHBOURS, cheapest_cut
-from srh.threads import each
+from srh.threads import ahead, each
 from srh.tone import VISIBILITY
 
 _COARSE, _FINE = 4, 2
@@ -57,17 +57,18 @@ def find_segment(tones: Array, zone: Array, prior: Array, step: Array | None = N
         step = _TYPICAL_STEP * max(float(np.median((fill(colours, ~inside) - colours)[likely][:, 0])), 0.1)
     share, lit, dark = (odds > -0.2).astype(np.float32), ~inside, np.zeros_like(inside)
     for _ in range(3):
+        costs = ahead(_outline_costs, colours, step, _OUTLINE_COST)
         gain = np.where(inside, _evidence(colours, inside, lit, dark, step, _COARSE) + odds, -50)
-        share = cheapest_cut(gain, *_outline_costs(colours, step, _OUTLINE_COST), share, 80)
+        share = cheapest_cut(gain, *costs(), share, 80)
         found = share > 0.5
         steps = _steps_across(colours, found)
         if not len(steps) or np.median(steps, axis=0) @ step <= 0:
             return None
         step, lit, dark = np.median(steps, axis=0), ~inside | ~grow(found, 2), distance_to(~found) > 1.5
-    mask = np.zeros_like(zone)
+    mask, contrast = np.zeros_like(zone), ahead(_contrast, colours, lit, step)
     mask[box] = without_specks(_sharpened(tones, prior, share, lit, dark, step) & free, 0.02, 40)
     weakest, strongest = np.quantile(steps @ step, [0.15, 0.85])
-    return Segment(mask, step, _contrast(colours, lit, step), weakest / max(strongest, 1e-9)) if mask.any() else None
+    return Segment(mask, step, contrast(), weakest / max(strongest, 1e-9)) if mask.any() else None
 
 
 def _evidence(colours: Array, wanted: Array, lit: Array, dark: Array, step: Array, cell: int) -> Array:
@@ -122,6 +123,7 @@ def _steps_across(colours: Array, found: Array) -> Array:
 def _sharpened(tones: Array, prior: Array, share: Array, lit: Array, dark: Array, step: Array) -> Array:
     """The cut again, finer, and only near its outline, where it seeks the middle of the soft edge."""
     colours = blur(shrink(tones, _FINE), 0.6)
+    costs = ahead(_outline_costs, colours, step, _FINE_OUTLINE_COST)
     share, lit, dark = (
         enlarge(values.astype(np.float32), _COARSE // _FINE, colours.shape) for values in (share, lit, dark)
     )
@@ -139,7 +141,7 @@ def _sharpened(tones: Array, prior: Array, share: Array, lit: Array, dark: Array
         + 0.3 * shrink(prior, _FINE)
     )
     gain = np.where(band, gain, np.where(found, 9, -9))
-    share = cheapest_cut(gain, *_outline_costs(colours, step, _FINE_OUTLINE_COST), share, 40)
+    share = cheapest_cut(gain, *costs(), share, 40)
     return blur(enlarge(share, _FINE, tones.shape), 1) > 0.5
 
 
