@@ -24,6 +24,7 @@ ROWS = {
     "remove": measures.removing,
     "memory": measures.memory,
     "threads": measures.threads,
+    "progress": measures.progress,
     "quality": measures.quality_at_scale,
 }
 SECTIONS = {"stages": reports.stages, "gimp": reports.gimp}
@@ -33,7 +34,7 @@ def main():
     names = [*ROWS, *SECTIONS]
     parser = argparse.ArgumentParser(prog="python -m tests.speed", description=__doc__)
     parser.add_argument("rows", nargs="*", help=f"any of {', '.join(names)} (default: all)")
-    parser.add_argument("--repeats", type=int, default=3, help="runs of SRH for each median (default: 3)")
+    parser.add_argument("--repeats", type=int, default=15, help="runs of SRH for each median (default: 15)")
     parser.add_argument("--benchmark", type=Path, default=BENCHMARK, help="the folder of score.py, cases and peers")
     arguments = parser.parse_args()
     if unknown := set(arguments.rows) - set(names):

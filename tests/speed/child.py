@@ -1,9 +1,7 @@
-"""Harmonizes a saved pair in a process of its own, so that its memory and its threads can be told apart."""
+"""Harmonizes a saved pair in a process of its own, so that its memory can be told apart. For Linux."""
 
-import hashlib
 import json
 import re
-import statistics
 import sys
 import time
 from pathlib import Path
@@ -14,23 +12,16 @@ import srh
 from srh.pipeline import warm_up
 
 
-def main(path, repeats):
+def main(path):
     warm_up()
     photo, removal = np.load(path)
-    seconds, digests = zip(*(run(photo, removal) for _ in range(int(repeats))), strict=True)
-    print(json.dumps({"seconds": statistics.median(seconds), "peak_bytes": peak_bytes(), "digest": digests[0]}))
-
-
-def run(photo, removal):
     start = time.perf_counter()
-    result = srh.harmonize(photo, removal)
-    return time.perf_counter() - start, [hashlib.sha256(part).hexdigest() for part in (result.image, result.confidence)]
+    srh.harmonize(photo, removal)
+    print(json.dumps({"seconds": time.perf_counter() - start, "peak_bytes": peak_bytes()}))
 
 
 def peak_bytes():
-    """None except on Linux. getrusage would report the parent's peak, which a child inherits."""
-    if sys.platform != "linux":
-        return None
+    """getrusage would report the parent's peak, which a child inherits."""
     return 1024 * int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
 
 

@@ -8,12 +8,13 @@ import statistics
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import cv2
 import numpy as np
 
-from srh import sample
+from srh import sample, threads
 
 ROOT = Path(__file__).parents[2]
 BENCHMARK = ROOT.parent / "shared" / "benchmark"
@@ -29,8 +30,8 @@ class UnavailableError(Exception):
 
 class Material:
     def __init__(self, benchmark, scratch, repeats):
-        self._benchmark, self._scratch, self._repeats = benchmark, scratch, repeats
-        self._samples, self._fresh_runs = {}, {}
+        self._benchmark, self._scratch, self.repeats = benchmark, scratch, repeats
+        self._samples = {}
 
     @property
     def benchmark(self):
@@ -61,17 +62,14 @@ class Material:
             sys.dont_write_bytecode = writing
             sys.path.pop()
 
-    def seconds(self, function, *arguments, **options):
-        return statistics.median(seconds_once(function, *arguments, **options) for _ in range(self._repeats))
+    def in_turns(self, *jobs):
+        """Each job's median seconds. They take turns, so that a passing load slows all alike."""
+        rounds = [[seconds_once(job) for job in jobs] for _ in range(self.repeats)]
+        return [statistics.median(times) for times in zip(*rounds, strict=True)]
 
-    def in_fresh_process(self, megapixels, threads, repeats=None):
-        """The `seconds`, `peak_bytes` and `digest` of harmonizing the sample in a process that does nothing else."""
-        key = megapixels, threads
-        if key not in self._fresh_runs:
-            limits = dict.fromkeys(("NUMBA_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"), str(threads))
-            arguments = self._saved_pair(megapixels), repeats or self._repeats
-            self._fresh_runs[key] = json.loads(python("-m", "tests.speed.child", *arguments, **limits))
-        return self._fresh_runs[key]
+    def in_fresh_process(self, megapixels):
+        """The `seconds` and `peak_bytes` of harmonizing the sample in a process that does nothing else."""
+        return json.loads(python("-m", "tests.speed.child", self._saved_pair(megapixels)))
 
     def score(self, *arguments):
         """The figures of the benchmark's score.py."""
@@ -85,6 +83,19 @@ class Material:
             scene = self.sample(min(megapixels, 24))  # enlarging is quicker than rendering, and needs the same memory
             np.save(path, [cv2.resize(image, SIZES[megapixels][::-1]) for image in (scene.photo, scene.removal)])
         return path
+
+
+@contextmanager
+def on_threads(count):
+    """What NUMBA_NUM_THREADS and OPENCV_FOR_THREADS_NUM set for a whole process."""
+    before = threads.THREADS, cv2.getNumThreads()
+    threads.THREADS = count
+    cv2.setNumThreads(count)
+    try:
+        yield
+    finally:
+        threads.THREADS = before[0]
+        cv2.setNumThreads(before[1])
 
 
 def seconds_once(function, *arguments, **options):

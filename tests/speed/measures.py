@@ -1,10 +1,15 @@
 """The rows of the table. Each function yields one or more."""
 
 import os
+import sys
+import time
+from functools import partial
 from statistics import mean
 
+import numpy as np
+
 import srh
-from tests.speed.material import UnavailableError, seconds_once
+from tests.speed.material import UnavailableError, on_threads, seconds_once
 
 _SMALL_SHADOW, _LARGE_SHADOW = 0.25, 2.15  # the values of shadow_size that cover 1.4% and 40% of the sample
 
@@ -13,8 +18,12 @@ def row(measure, measured, goal, met):
     return f"| {measure} | {measured} | {goal} | {'yes' if met else '**no**'} |"
 
 
-def harmonizing(material, scene, **options):
-    return material.seconds(srh.harmonize, scene.photo, scene.removal, **options)
+def harmonizing(scene, **options):
+    return partial(srh.harmonize, scene.photo, scene.removal, **options)
+
+
+def relighting(scene):
+    return partial(srh.remove_shadow, scene.photo, scene.selection)
 
 
 def web_images(material):
@@ -23,7 +32,7 @@ def web_images(material):
     for case in cases:  # in turns, so that a passing load slows all alike
         theirs.append(seconds_once(peer.harmonize, case.photo, case.removal))
         for preset, times in ours.items():
-            times.append(harmonizing(material, case, preset=preset))
+            times += material.in_turns(harmonizing(case, preset=preset))
     for preset, goal in ("auto", 10), ("paper", 2):
         factor = mean(theirs) / mean(ours[preset])
         measured = f"{mean(ours[preset]):.2f} s against {mean(theirs):.2f} s: {factor:.1f}×"
@@ -32,20 +41,20 @@ def web_images(material):
 
 def camera_file(material):
     peer, scene = material.module("peers.colour_transfer"), material.sample(24)
-    ours, theirs = harmonizing(material, scene), seconds_once(peer.harmonize, scene.photo, scene.removal)
+    (ours,), theirs = material.in_turns(harmonizing(scene)), seconds_once(peer.harmonize, scene.photo, scene.removal)
     measured = f"{ours:.2f} s against {theirs:.2f} s"
     yield row("`auto` at 24 MP against a colour transfer", measured, "no slower", ours <= theirs)
 
 
 def growth(material):
-    small, large = (harmonizing(material, material.sample(megapixels)) for megapixels in (2.4, 24))
+    small, large = material.in_turns(*(harmonizing(material.sample(megapixels)) for megapixels in (2.4, 24)))
     measured = f"{small:.2f} s to {large:.2f} s: {large / small:.1f}×"
     yield row("2.4 MP to 24 MP", measured, "at most 11×", large <= 11 * small)
 
 
 def small_shadow(material):
     scenes = [material.sample(24, size) for size in (_SMALL_SHADOW, _LARGE_SHADOW)]
-    small, large = (harmonizing(material, scene) for scene in scenes)
+    small, large = material.in_turns(*map(harmonizing, scenes))
     measure = "a shadow of {:.1%} against one of {:.0%}, at 24 MP".format(*(scene.mask.mean() for scene in scenes))
     yield row(measure, f"{small:.2f} s against {large:.2f} s: {small / large:.2f}", "at most 1/3", 3 * small <= large)
 
@@ -53,21 +62,17 @@ def small_shadow(material):
 def removing(material):
     for megapixels in 0.5, 24:
         scene = material.sample(megapixels)
-        remove, harmonize = (
-            material.seconds(srh.remove_shadow, scene.photo, scene.selection),
-            harmonizing(material, scene),
-        )
+        remove, harmonize = material.in_turns(relighting(scene), harmonizing(scene))
+        measure = f"Remove Shadow against Harmonize at {megapixels} MP"
         measured = f"{remove:.2f} s against {harmonize:.2f} s: {remove / harmonize:.1f}×"
-        yield row(
-            f"Remove Shadow against Harmonize at {megapixels} MP", measured, "at most 2×", remove <= 2 * harmonize
-        )
+        yield row(measure, measured, "at most 2×", remove <= 2 * harmonize)
 
 
 def memory(material):
-    for megapixels, gigabytes, repeats in (24, 1.5, None), (100, 6, 1):
-        run = material.in_fresh_process(megapixels, threads=2, repeats=repeats)
-        if run["peak_bytes"] is None:
-            raise UnavailableError("peak memory is read on Linux only")
+    if sys.platform != "linux":
+        raise UnavailableError("peak memory is read on Linux only")
+    for megapixels, gigabytes in (24, 1.5), (100, 6):
+        run = material.in_fresh_process(megapixels)
         peak = run["peak_bytes"] / 1e9
         measured = f"{peak:.2f} GB, in {run['seconds']:.1f} s"
         yield row(f"peak memory at {megapixels} MP, 8-bit", measured, f"at most {gigabytes} GB", peak <= gigabytes)
@@ -77,13 +82,24 @@ def threads(material):
     if os.cpu_count() < 2:
         raise UnavailableError("the machine has one core")
     for megapixels in 0.5, 24:
-        one, two = (material.in_fresh_process(megapixels, count) for count in (1, 2))
-        factor, same = one["seconds"] / two["seconds"], one["digest"] == two["digest"]
-        measured = f"{two['seconds']:.2f} s against {one['seconds']:.2f} s: {factor:.2f}×, "
-        measured += "bit-identical" if same else "results differ"
-        yield row(
-            f"two threads against one at {megapixels} MP", measured, "1.6×, bit-identical", factor >= 1.6 and same
-        )
+        jobs = [on_threads(count)(harmonizing(material.sample(megapixels))) for count in (1, 2)]
+        (one, two), (first, second) = material.in_turns(*jobs), (job() for job in jobs)
+        same = np.array_equal(first.image, second.image) and np.array_equal(first.confidence, second.confidence)
+        measure = f"two threads against one at {megapixels} MP"
+        measured = f"{two:.2f} s against {one:.2f} s: {one / two:.2f}×, {'bit-identical' if same else 'results differ'}"
+        yield row(measure, measured, "1.6×, bit-identical", one >= 1.6 * two and same)
+
+
+def progress(material):
+    scene = material.sample(24, _LARGE_SHADOW)
+    pause = max(map(longest_pause, (harmonizing(scene), harmonizing(scene, preset="paper"), relighting(scene))))
+    yield row("longest wait for a progress report at 24 MP", f"{pause:.2f} s", "at most 1 s", pause <= 1)
+
+
+def longest_pause(job):
+    moments = [time.perf_counter()]
+    job(progress=lambda _: moments.append(time.perf_counter()))
+    return np.diff([*moments, time.perf_counter()]).max()
 
 
 def quality_at_scale(material):

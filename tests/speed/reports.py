@@ -1,16 +1,16 @@
 """What follows the table: the time by stage, and the time in a real GIMP."""
 
+import re
 import subprocess
 import sys
 import time
 from collections import Counter
 
 import srh
-from srh.threads import together
-from tests.speed.material import UnavailableError, python
+from tests.speed.material import UnavailableError, on_threads, python
 
-# These only call the stages in order. So does any module named `stages`.
-_CONDUCTORS = {"srh.api", "srh.pipeline", "srh.presets", "srh.progress", "srh.threads", "srh.paper.correction"}
+# These modules only call the stages in order.
+_CONDUCTOR = re.compile(r"srh\.(api|pipeline|presets|progress|threads|auto\.stages|paper\.correction)")
 _LEAST_SHARE = 0.02
 
 
@@ -46,11 +46,11 @@ def seconds_by_stage(function, *arguments, **options):
             switch(None, None)
         elif event == "call" and entry is None:
             module = frame.f_globals.get("__name__", "")
-            if module.startswith("srh.") and module not in _CONDUCTORS and not module.endswith(".stages"):
+            if module.startswith("srh.") and not _CONDUCTOR.fullmatch(module):
                 switch(module.removeprefix("srh."), frame)
 
-    def run():
-        nonlocal since
+    with on_threads(1):  # stages that would run side by side can then be told apart
+        function(*arguments, **options)  # a first run also pays for its memory
         since = time.perf_counter()
         sys.setprofile(watch)
         try:
@@ -58,8 +58,6 @@ def seconds_by_stage(function, *arguments, **options):
         finally:
             sys.setprofile(None)
         switch(None, None)
-
-    together(run)  # a thread of the pool shares out no work, so stages that would run side by side can be told apart
     return seconds
 
 
