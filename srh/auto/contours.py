@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
@@ -14,21 +16,28 @@ REACH = 8
 _LONGEST_WALK = 16
 
 
-class Contours:
+class Contours(NamedTuple):
     """The lines of equal `depth`, where they run less than `REACH` pixels `beyond` the soft edge."""
 
-    def __init__(self, depth: Array, beyond: Array) -> None:
-        self.depth, self.beyond = depth, beyond
-        self._field = by_rows(_with_slopes, depth, reach=6, where=beyond < REACH + _LONGEST_WALK)
+    depth: Array
+    beyond: Array
+    field: Array  # (rows, cols, 3): the depth and its slopes
+
+    @classmethod
+    def of(cls, depth: Array, beyond: Array) -> Contours:
+        return cls(depth, beyond, by_rows(_with_slopes, depth, reach=6, where=beyond < REACH + _LONGEST_WALK))
+
+    def cut(self, box: tuple[slice, slice]) -> Contours:
+        return Contours(*(np.ascontiguousarray(values[box]) for values in self))
 
     def halved(self) -> Contours:
-        return Contours(cv2.pyrDown(self.depth) / 2, cv2.pyrDown(self.beyond) / 2)
+        return Contours.of(cv2.pyrDown(self.depth) / 2, cv2.pyrDown(self.beyond) / 2)
 
     def mean(self, values: Array, zone: Array, steps: int, stride: float) -> Array:
         """(rows, cols, 3) values averaged over `steps` strides to each side; 0 outside the zone."""
         means = np.empty_like(values)
         effort = 12 * steps * np.count_nonzero(zone) / means.size
-        in_pieces(_follow, means, self._field, zone, values, steps, np.float32(stride), means, effort=effort)
+        in_pieces(_follow, means, self.field, zone, values, steps, np.float32(stride), means, effort=effort)
         return means
 
 

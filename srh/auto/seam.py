@@ -7,6 +7,7 @@ filtered out in proportion. A real edge that crosses the outline is as strong be
 from __future__ import annotations
 
 from functools import partial
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -17,12 +18,14 @@ from srh.auto.penumbra import Penumbra
 from srh.filters import added, blur, enlarge, fill, ramp, scaled
 from srh.filters.layout import packed
 from srh.filters.smoothing import locate, sample
+from srh.grid import around
 from srh.points import at
 from srh.scene import Array
 from srh.threads import by_rows, each, kernel, together
 from srh.tone import VISIBILITY, brightness
 
 _LEVELS = 6
+_SURROUNDINGS = 96  # pixels around the soft edge; false outlines further off run over other ground
 _CELL = 8
 
 # In pixels of each level:
@@ -50,18 +53,37 @@ def continuity(fit: ColourFit) -> Array:
     return enlarge(fill(total / (count + 1e-6), np.minimum(10 * count, 1)), _CELL, fit.need.shape)
 
 
-def outline_levels(penumbra: Penumbra) -> list[Contours]:
-    """The outline at each scale, finest first."""
-    levels = [Contours(penumbra.depth, penumbra.beyond)]
-    while len(levels) < _LEVELS:
-        levels.append(levels[-1].halved())
-    return levels
+class Outline(NamedTuple):
+    contours: Contours
+    box: tuple[slice, slice]  # the ground that the outline is judged by
+    levels: list[Contours]  # within that box, at each scale, finest first
+
+    @classmethod
+    def of(cls, penumbra: Penumbra) -> Outline:
+        contours, soft = Contours.of(penumbra.depth, penumbra.beyond), penumbra.beyond < 0
+        if not soft.any():
+            return cls(contours, np.s_[:, :], [])
+        box = around(soft, _SURROUNDINGS).slices
+        levels = [contours.cut(box)]
+        while len(levels) < _LEVELS:
+            levels.append(levels[-1].halved())
+        return cls(contours, box, levels)
 
 
-def without_seam(tones: Array, lift: Array | None, outlines: list[Contours], share: Array) -> Array:
+def without_seam(tones: Array, lift: Array | None, outline: Outline, share: Array) -> Array:
     """The tones less a `share` of the fault. `lift` is the change in brightness from the photo, if there is a photo."""
-    if outlines[0].beyond.min() >= 0:
+    if not outline.levels:
         return tones
+    box = outline.box
+    mended = _mended(packed(tones[box]), None if lift is None else lift[box], outline.levels, share[box])
+    if mended.shape == tones.shape:
+        return mended
+    whole = tones.copy()
+    whole[box] = mended
+    return whole
+
+
+def _mended(tones: Array, lift: Array | None, outlines: list[Contours], share: Array) -> Array:
     (levels, *lifts), taken = each(_pyramid, [tones, *([] if lift is None else [lift])]), -share
 
     def at_level(index: int) -> Array:

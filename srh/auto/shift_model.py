@@ -86,7 +86,8 @@ class ShiftModel:
             system = self._covariance[channel, :count, :count].copy()
             system.flat[:: count + 1] += variances[:, channel] + 1e-6
             known = np.stack([steps[:, channel] - expected[:count, channel], self._link[channel, :count]], axis=1)
-            return cv2.solve(system, known, flags=cv2.DECOMP_CHOLESKY)[1]
+            positive, solution = cv2.solve(system, known, flags=cv2.DECOMP_CHOLESKY)  # rounding can spoil that
+            return solution if positive else np.linalg.solve(system, known)
 
         solved = np.stack(list(each(solve, range(3))))
         self._weights[:, :count] = solved[..., :1]

@@ -13,7 +13,7 @@ from srh.auto.confidence import estimate_confidence
 from srh.auto.give_back import REACH, Restored, restore_lit_ground
 from srh.auto.matte import lift_matte, softening, sunlit_share
 from srh.auto.penumbra import Penumbra
-from srh.auto.seam import continuity, outline_levels, without_seam
+from srh.auto.seam import Outline, continuity, without_seam
 from srh.auto.texture import Zones, match_texture
 from srh.filters import added, mixed, ramp, scaled
 from srh.options import Options
@@ -37,7 +37,7 @@ def repair(
     grey = brightness(photo)
     progress(0.2)
 
-    outlining, zoning = ahead(outline_levels, penumbra), ahead(Zones.of, penumbra)
+    outlining, zoning = ahead(Outline.of, penumbra), ahead(Zones.of, penumbra)
     nearness = ahead(lambda: ramp(penumbra.depth + penumbra.outer, -REACH, -REACH / 3))
     matte = ahead(lambda: lift_matte(brightness(base) - grey, penumbra))
     fit = fit_colour(photo, base, penumbra, options.ranges)
@@ -48,10 +48,10 @@ def repair(
         recoloured = mixed(photo, recoloured, sunlit_share(grey, brightness(recoloured) - grey, fit.lift, penumbra))
     progress(0.5)
 
-    outlines, lifting, same_ground = outlining(), ahead(lambda: brightness(recoloured) - grey), ahead(continuity, fit)
-    softened = ahead(softening, photo, recoloured, penumbra, outlines[0], 0 if relit else fit.lift)
+    outline, lifting, same_ground = outlining(), ahead(lambda: brightness(recoloured) - grey), ahead(continuity, fit)
+    softened = ahead(softening, photo, recoloured, penumbra, outline.contours, 0 if relit else fit.lift)
     texture = match_texture(
-        photo, recoloured, grain(), penumbra, outlines[0], zoning(), fit, changes.everywhere, options.seed
+        photo, recoloured, grain(), penumbra, outline.contours, zoning(), fit, changes.everywhere, options.seed
     )
     progress(0.75)
 
@@ -59,7 +59,7 @@ def repair(
     touched = (near > 0) | changes.changed if changes.everywhere else near > 0
     early_steps = ahead(lambda: by_rows(_steps_in_colour, start, recoloured, texture.tones, where=touched))
     smooth = texture.tones if shift is None else added(texture.tones, shift, fit.need)
-    result = without_seam(smooth, lift if fit.lift > 0 else None, outlines, near * same_ground())
+    result = without_seam(smooth, lift if fit.lift > 0 else None, outline, near * same_ground())
     progress(0.9)
 
     last_step = ahead(lambda: by_rows(_steps_in_colour, texture.tones, result, where=touched))
@@ -85,9 +85,8 @@ def repair(
 def _grain_in_tone(scene: Scene) -> tuple[Array, Array] | None:
     if scene.grain is None:
         return None
-    return by_rows(tone_difference, scene.grain[0], scene.photo), by_rows(
-        tone_difference, scene.grain[1], scene.removal
-    )
+    of_photo, of_removal = scene.grain
+    return by_rows(tone_difference, of_photo, scene.photo), by_rows(tone_difference, of_removal, scene.removal)
 
 
 def _steps_in_colour(*stages: Array) -> tuple[Array, ...]:

@@ -49,13 +49,13 @@ def test_contours_average_along_a_straight_outline():
     zone[10:20, 10:30] = True
     weights = 1 - (np.arange(-3, 4) / 4) ** 2
     expected = ndimage.correlate1d(values, weights / weights.sum(), axis=1) * zone[..., None]
-    assert Contours(depth, 0 * depth).mean(values, zone, 3, 1) == pytest.approx(expected, abs=0.01)
+    assert Contours.of(depth, 0 * depth).mean(values, zone, 3, 1) == pytest.approx(expected, abs=0.01)
 
 
 def test_contours_follow_a_curve():
     depth = np.hypot(*np.mgrid[-40:41, -40:41]).astype(np.float32)
     rings, zone = np.dstack([np.sin(depth / 2)] * 3), (depth > 20) & (depth < 30)
-    assert Contours(depth, 0 * depth).mean(rings, zone, 8, 2)[zone] == pytest.approx(rings[zone], abs=0.08)
+    assert Contours.of(depth, 0 * depth).mean(rings, zone, 8, 2)[zone] == pytest.approx(rings[zone], abs=0.08)
 
 
 def test_slopes_are_pooled_by_tile_and_depth():

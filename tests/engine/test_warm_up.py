@@ -26,11 +26,16 @@ for size, dtype in ((300, 420), np.uint8), ((1000, 1300), np.float32):
         srh.harmonize(photo, removal)
     srh.harmonize(removals[1], removals[1], mask=loose)
     srh.remove_shadow(photo, loose)
+    srh.harmonize(photo, removals[0], preset="paper").synthesis
+    srh.remove_shadow(photo, loose, preset="paper")
+for channels in [0], [0, 1], [0, 1, 2, 1]:
+    pair = (np.uint16(65535 * picture[::2, ::-2, channels].clip(0, 1)) for picture in (photo, removals[0]))
+    srh.harmonize(*pair, mask=loose[::2, ::-2], source=~loose[::2, ::-2])
 print(sorted(compiled() - before))
 """
 
 
-def test_warm_up_reaches_every_kernel_of_the_default_preset():
+def test_warm_up_reaches_every_kernel():
     root = Path(__file__).parents[2]
     done = subprocess.run([sys.executable, "-c", COUNT_LATE_COMPILES], cwd=root, capture_output=True, text=True)
     assert done.stdout.strip() == "[]", done.stdout + done.stderr
