@@ -83,10 +83,13 @@ def threads(material):
         raise UnavailableError("the machine has one core")
     for megapixels in 0.5, 24:
         jobs = [on_threads(count)(harmonizing(material.sample(megapixels))) for count in (1, 2)]
-        (one, two), (first, second) = material.in_turns(*jobs), (job() for job in jobs)
+        with material.two_at_once(megapixels) as control:
+            one, two, both = material.in_turns(*jobs, control)
+        first, second = (job() for job in jobs)
         same = np.array_equal(first.image, second.image) and np.array_equal(first.confidence, second.confidence)
         measure = f"two threads against one at {megapixels} MP"
         measured = f"{two:.2f} s against {one:.2f} s: {one / two:.2f}×, {'bit-identical' if same else 'results differ'}"
+        measured += f"; separate runs gain {2 * one / both:.2f}×"
         yield row(measure, measured, "1.6×, bit-identical", one >= 1.6 * two and same)
 
 
