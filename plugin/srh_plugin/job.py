@@ -161,7 +161,8 @@ class Job(object):
         image, mask, confidence = parts[:3]
         layers = [NewLayer(self._action.layer_name, window, colours, image, mask, True, clipped)]
         layers += [NewLayer(SYNTHESIS_LAYER, window, colours, part, mask, False, clipped) for part in parts[3:]]
-        return layers + [NewLayer(CONFIDENCE_LAYER, window, Format(2, "uint8"), confidence, None, False, False)]
+        levels = Format(colours.channels, "uint8")
+        return layers + [NewLayer(CONFIDENCE_LAYER, window, levels, confidence, None, False, False)]
 
 
 def _for_engine(values):

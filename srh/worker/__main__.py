@@ -81,6 +81,7 @@ def _exit_after(loop: Callable[[], None]) -> None:
 
 
 def main() -> None:
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the engine uses no more, and the others would spin as the dialog opens
     worker = Worker()
     threading.Thread(target=_exit_after, args=(worker.listen,), daemon=True).start()
     _exit_after(worker.work)

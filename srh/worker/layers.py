@@ -22,7 +22,9 @@ def pack(result: Result, cover: bool, synthesis: bool) -> tuple[Window, list[Arr
     if not rows:
         return crop, []
     trust = cv2.convertScaleAbs(result.confidence[crop.slices], alpha=255)
-    planes = [_opaque(result.image[crop.slices]), mask[crop.slices], cv2.merge([trust, region[crop.slices]])]
+    # In the picture's channels, because Babl is slow to find its own way from grey to RGB.
+    confidence = cv2.merge([trust] * (result.image.shape[2] - 1) + [region[crop.slices]])
+    planes = [_opaque(result.image[crop.slices]), mask[crop.slices], confidence]
     if synthesis:
         planes.append(_opaque(result.synthesis[crop.slices]))
     return crop, [np.ascontiguousarray(plane) for plane in planes]
