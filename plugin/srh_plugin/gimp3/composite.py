@@ -1,11 +1,13 @@
-"""Lets GIMP itself composite some of an image's layers, in a copy, which costs nothing until it is drawn."""
+"""Lets GIMP itself composite some of an image's layers, in a copy, which shares their pixels."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager
 
+from srh_plugin.document import Format, Picture, Window
 from srh_plugin.gimp3.bindings import Gimp
-from srh_plugin.gimp3.pixels import checked
+from srh_plugin.gimp3.pixels import checked, picture_of
 
 _COMPONENTS = {
     Gimp.ImageBaseType.RGB: (Gimp.ChannelType.RED, Gimp.ChannelType.GREEN, Gimp.ChannelType.BLUE),
@@ -13,20 +15,49 @@ _COMPONENTS = {
 }
 
 
-def flatten(image: Gimp.Image, shown: Collection[int]) -> Gimp.Layer:
-    """A layer for `image`, but not in it, which the caller deletes."""
-    copy = checked(image.duplicate())
-    try:
+def flatten(image: Gimp.Image, shown: Collection[int], canvas: Window, pixel_format: Format) -> Picture:
+    """The copy's canvas is only ever one strip high: while GIMP draws a large one, the dialog hears no Cancel."""
+    # Dissolve's pattern is tied to the canvas, so there the canvas must stay whole.
+    in_strips = all(Gimp.Layer.get_by_id(layer).get_mode() != Gimp.LayerMode.DISSOLVE for layer in shown)
+    with ExitStack() as held:
+        copy = checked(image.duplicate())
+        held.callback(copy.delete)
         copy.undo_disable()
+        if in_strips:
+            checked(copy.resize(canvas.cols, 1, 0, 0))
         _show(image.get_layers(), copy.get_layers(), shown)
         # Quick Mask, visible channels and hidden components tint the view, but are no part of the picture.
         for channel in copy.get_channels():
             channel.set_visible(False)
         for component in *_COMPONENTS[copy.get_base_type()], Gimp.ChannelType.ALPHA:
             copy.set_component_visible(component, True)
-        return checked(Gimp.Layer.new_from_visible(copy, image, "Composite"))
+        if in_strips:
+            read = _strip_reader(copy, canvas.cols, pixel_format)
+        else:
+            read = held.enter_context(_visible(copy, pixel_format)).read
+        return Picture(canvas, pixel_format, read, held.pop_all().close)
+
+
+def _strip_reader(copy: Gimp.Image, cols: int, pixel_format: Format) -> Callable[[int, int], bytes]:
+    previous = 0
+
+    def read(top: int, rows: int) -> bytes:
+        nonlocal previous
+        checked(copy.resize(cols, rows, 0, previous - top))
+        previous = top
+        with _visible(copy, pixel_format) as strip:
+            return strip.read(0, rows)
+
+    return read
+
+
+@contextmanager
+def _visible(copy: Gimp.Image, pixel_format: Format) -> Iterator[Picture]:
+    layer = checked(Gimp.Layer.new_from_visible(copy, copy, "Composite"))
+    try:
+        yield picture_of(layer, pixel_format)
     finally:
-        copy.delete()
+        layer.delete()
 
 
 def _show(originals: list[Gimp.Layer], copies: list[Gimp.Layer], shown: Collection[int]) -> None:

@@ -48,10 +48,7 @@ class Gimp3Document(Document):
         return [_describe(layer) for layer in self.image.get_layers()]
 
     def composite(self, shown: Collection[int]) -> Picture:
-        layer = flatten(self.image, shown)
-        picture = pixels.picture_of(layer, self.format)
-        picture.close = layer.delete
-        return picture
+        return flatten(self.image, shown, self.canvas, self.format)
 
     def layer_pixels(self, layer: int) -> Picture:
         return pixels.picture_with_alpha(Gimp.Layer.get_by_id(layer), self.format)

@@ -95,6 +95,17 @@ def test_a_live_filter_on_a_masked_copy(document, sample, soft):
     check_as_seen(document, copy, sample.photo)
 
 
+@pytest.mark.parametrize("mode", ["NORMAL", "DISSOLVE"])
+def test_a_picture_of_several_strips_is_composited_without_joins(gimp, mode):
+    wide = srh.sample.render(330, 4200)  # read 64 rows at a time
+    document = Document(gimp, wide.photo.shape)
+    document.layer("Photo", wide.photo)
+    soft = cv2.GaussianBlur(wide.mask.astype(np.uint8) * 255, (0, 0), 3)
+    removal = document.layer("Removal", wide.removal[21:, 30:], at=(21, 30), mask=soft[21:, 30:], mode=mode)
+    removal.append_filter(document.api.DrawableFilter.new(removal, "gegl:gaussian-blur", "Softer"))
+    check_as_seen(document, removal, wide.photo)
+
+
 def test_a_group_as_the_removal(document, sample, soft):
     document.layer("Photo", sample.photo)
     group = document.group("Retouch", mode="PASS_THROUGH")
