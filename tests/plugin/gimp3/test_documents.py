@@ -21,8 +21,20 @@ def soft(sample):
     return cv2.GaussianBlur(sample.mask.astype(np.uint8) * 255, (0, 0), 1.5)
 
 
+@pytest.fixture(scope="module")
+def wide():
+    return srh.sample.render(330, 4200)  # read 64 rows at a time
+
+
 def flat(sample, level):
     return np.full_like(sample.photo, level)
+
+
+def brighten(document, layer):
+    live = document.api.DrawableFilter.new(layer, "gegl:exposure", "Brighter")
+    live.get_config().set_property("exposure", 1.5)
+    live.update()
+    layer.append_filter(live)
 
 
 def check(document, layer, expected, on_top=(), **options):
@@ -87,23 +99,42 @@ def test_a_blend_mode(document, sample, soft, mode, level, opacity):
 def test_a_live_filter_on_a_masked_copy(document, sample, soft):
     document.layer("Photo", sample.photo)
     copy = document.layer("Copy", sample.photo, mask=soft)
-    live = document.api.DrawableFilter.new(copy, "gegl:exposure", "Brighter")
-    live.get_config().set_property("exposure", 1.5)
-    live.update()
-    copy.append_filter(live)
+    brighten(document, copy)
     assert document.shown()[sample.mask][:, :3].mean() > 1.3 * sample.photo[sample.mask].mean()
     check_as_seen(document, copy, sample.photo)
 
 
 @pytest.mark.parametrize("mode", ["NORMAL", "DISSOLVE"])
-def test_a_picture_of_several_strips_is_composited_without_joins(gimp, mode):
-    wide = srh.sample.render(330, 4200)  # read 64 rows at a time
+def test_a_picture_of_several_strips_is_composited_without_joins(gimp, wide, mode):
     document = Document(gimp, wide.photo.shape)
     document.layer("Photo", wide.photo)
     soft = cv2.GaussianBlur(wide.mask.astype(np.uint8) * 255, (0, 0), 3)
     removal = document.layer("Removal", wide.removal[21:, 30:], at=(21, 30), mask=soft[21:, 30:], mode=mode)
     removal.append_filter(document.api.DrawableFilter.new(removal, "gegl:gaussian-blur", "Softer"))
     check_as_seen(document, removal, wide.photo)
+
+
+@pytest.mark.parametrize("holder", ["layer", "NORMAL", "PASS_THROUGH"])
+def test_a_live_filter_stays_in_the_selection_that_it_was_made_in(gimp, wide, holder):
+    document = Document(gimp, wide.photo.shape)
+    document.layer("Photo", wide.photo)
+    group = None if holder == "layer" else document.group("Retouch", mode=holder)
+    copy = document.layer("Copy", wide.photo, parent=group)
+    copy.set_lock_position(True)
+    document.select(wide.mask)
+    brighten(document, group or copy)
+    document.api.Selection.none(document.image)
+    assert np.array_equal((document.shown()[..., :3] > wide.photo).any(axis=2), wide.mask)
+    check_as_seen(document, group or copy, wide.photo)
+
+
+def test_a_masked_group_in_a_picture_of_several_strips(gimp, wide):
+    document = Document(gimp, wide.photo.shape)
+    document.layer("Photo", wide.photo)
+    group = document.group("Retouch")
+    document.layer("Removal", wide.removal, parent=document.group("Inner", parent=group))
+    document.mask(group, cv2.GaussianBlur(wide.mask.astype(np.uint8) * 255, (0, 0), 3))
+    check_as_seen(document, group, wide.photo)
 
 
 def test_a_group_as_the_removal(document, sample, soft):
