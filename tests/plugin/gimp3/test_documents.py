@@ -18,7 +18,7 @@ def document(gimp, sample):
 
 @pytest.fixture
 def soft(sample):
-    return cv2.GaussianBlur(sample.mask.astype(np.uint8) * 255, (0, 0), 1.5)
+    return feathered(sample.mask, 1.5)
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +28,10 @@ def wide():
 
 def flat(sample, level):
     return np.full_like(sample.photo, level)
+
+
+def feathered(mask, sigma):
+    return cv2.GaussianBlur(mask.astype(np.uint8) * 255, (0, 0), sigma)
 
 
 def brighten(document, layer):
@@ -108,7 +112,7 @@ def test_a_live_filter_on_a_masked_copy(document, sample, soft):
 def test_a_picture_of_several_strips_is_composited_without_joins(gimp, wide, mode):
     document = Document(gimp, wide.photo.shape)
     document.layer("Photo", wide.photo)
-    soft = cv2.GaussianBlur(wide.mask.astype(np.uint8) * 255, (0, 0), 3)
+    soft = feathered(wide.mask, 3)
     removal = document.layer("Removal", wide.removal[21:, 30:], at=(21, 30), mask=soft[21:, 30:], mode=mode)
     removal.append_filter(document.api.DrawableFilter.new(removal, "gegl:gaussian-blur", "Softer"))
     check_as_seen(document, removal, wide.photo)
@@ -133,7 +137,7 @@ def test_a_masked_group_in_a_picture_of_several_strips(gimp, wide):
     document.layer("Photo", wide.photo)
     group = document.group("Retouch")
     document.layer("Removal", wide.removal, parent=document.group("Inner", parent=group))
-    document.mask(group, cv2.GaussianBlur(wide.mask.astype(np.uint8) * 255, (0, 0), 3))
+    document.mask(group, feathered(wide.mask, 3))
     check_as_seen(document, group, wide.photo)
 
 
