@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
+from srh.imaging.grid import Window
 from srh.imaging.layout import Array
 
 
@@ -17,8 +19,9 @@ class Result:
 
     Attributes:
         image: the corrected picture, with the photo's shape and dtype.
-        confidence: (rows, cols) float32 in 0..1; low where the result may still need retouching, 1 outside the region.
+        confidence: (rows, cols) float32 in 0..1; low where the result may need retouching, in the region or not.
         region: (rows, cols) bool; True wherever `image` may differ from the removal.
+        places: the boxes to check, the worst first, each (top, left, rows, cols) in the picture's pixels.
     """
 
     image: Array
@@ -27,6 +30,11 @@ class Result:
     _synthesize: Callable[[], Array] = field(repr=False)
     _map_correction: Callable[[], Array] = field(repr=False)
     _map_chance: Callable[[str], Array] | None = field(default=None, repr=False)
+    places: tuple[Window, ...] = ()
+
+    @property
+    def verdict(self) -> Literal["good", "check"]:
+        return "check" if self.places else "good"
 
     @cached_property
     def shadow(self) -> Array:

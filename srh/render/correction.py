@@ -19,6 +19,7 @@ from srh.render import retouching, upsample
 from srh.render.canvas import Canvas
 from srh.render.extras import Extras
 from srh.render.upsample import Taps
+from srh.render.verdict import doubtful_places
 from srh.repair.outcome import Repair
 from srh.result import Result
 
@@ -42,7 +43,8 @@ class Correction:
         """The one that leaves the removal as it is."""
         nowhere, blank = np.zeros((2, 2), bool), np.zeros((2, 2, 5), np.float32)
         scene = Scene(blank[..., :3], blank[..., :3], nowhere, nowhere, nowhere)
-        repair = Repair({}, nowhere, blank[..., 0], scene.removal.copy, blank.copy, blank[..., 0], blank[..., 0])
+        trusted = np.ones((2, 2), np.float32)
+        repair = Repair({}, nowhere, trusted, scene.removal.copy, blank.copy, blank[..., 0], blank[..., 0])
         return cls(originals, Grid(Window(0, 0, 2, 2), 1), scene, repair)
 
     @cached_property
@@ -55,6 +57,17 @@ class Correction:
         if self.repair.touched.any() or not windows:
             windows.append(self.grid.pixels_of(around(self.repair.touched, 1)))
         return reduce(Window.joined, windows)
+
+    @cached_property
+    def places(self) -> tuple[Window, ...]:
+        """Where to check the result, in the picture's pixels. The amounts do not move them."""
+        return tuple(Window(*map(int, self.grid.pixels_of(cells))) for cells in doubtful_places(self.confidence))
+
+    @cached_property
+    def confidence(self) -> Array:
+        """On the grid. What may not change is not judged."""
+        judged = (self.scene.opaque | self.repair.touched) & (self._allowed > 0)
+        return np.where(judged, self.repair.confidence, 1)
 
     def before(self, window: Window | None = None, step: int = 1) -> Array:
         """The removal, cut as `render` cuts the result."""
@@ -77,13 +90,16 @@ class Correction:
         image, repair = self._for_caller(canvas.image), self.repair
         chances = {"shadow": repair.shadow, "subject": repair.subject}
         extras = Extras(image, canvas.region, taps, self._rebuilt, repair.synthesis, repair.correction_map, chances)
-        return Result(image, canvas.confidence, canvas.region, extras.synthesis, extras.correction_map, extras.chance)
+        lazy = extras.synthesis, extras.correction_map, extras.chance
+        return Result(image, canvas.confidence, canvas.region, *lazy, self.places)
+
+    @cached_property
+    def _allowed(self) -> Array | np.float32:
+        return np.float32(1) if self.originals.limit is None else self.grid.coverage(self.originals.limit)
 
     @cached_property
     def _rebuilt(self) -> Array:
-        return self.scene.region * (
-            np.float32(1) if self.originals.limit is None else self.grid.coverage(self.originals.limit)
-        )
+        return self.scene.region * self._allowed
 
     @property
     def _whole(self) -> Window:
@@ -115,6 +131,7 @@ class Correction:
     def _field(self, options: Options) -> Array:
         field = np.zeros((*self.scene.region.shape, upsample.PLANES), np.float32)
         in_pieces(self._fill_field, field, field, options, effort=0.8)
+        field[..., upsample.DOUBT] = 1 - self.confidence
         return field
 
     def _fill_field(self, start: int, stop: int, field: Array, options: Options) -> None:
@@ -142,4 +159,3 @@ class Correction:
         shift, own, of_photo = scaled(shift, touched), own * touched, of_photo * touched
         inside[..., upsample.SHIFT : upsample.SHIFT + 3] = shift
         inside[..., upsample.OWN], inside[..., upsample.PHOTO] = own, of_photo
-        inside[..., upsample.DOUBT] = (1 - repair.confidence[box]) * repair.touched[box]

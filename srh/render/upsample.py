@@ -17,7 +17,7 @@ from srh.imaging.threads import each, kernel
 SHIFT, OWN, PHOTO, GIVE_BACK, DOUBT, TOUCHED, PLANES = 0, 3, 4, 5, 6, 7, 8
 
 _TILE_ROWS, _TILE_COLS = 128, 2048  # a tile's copies stay in the processor's cache
-_INFINITY = np.float32(np.inf)
+_INFINITY, _FAINT = np.float32(np.inf), np.float32(1e-4)
 
 
 class Taps(NamedTuple):
@@ -67,8 +67,8 @@ def draw(
 
 
 def _tiles(field: Array, rows: Taps, cols: Taps) -> Iterator[tuple[slice, slice]]:
-    """Those that hold the pixels which the field touches."""
-    touched = field[..., TOUCHED] > 0
+    """Those that hold the pixels which the field touches or doubts."""
+    touched = (field[..., TOUCHED] > 0) | (field[..., DOUBT] > 0)
     for top in range(0, len(rows.cells), _TILE_ROWS):
         cells = rows.cells[top : top + _TILE_ROWS]
         first, _, count, _ = cv2.boundingRect(touched[cells[0] : cells[-1] + 2].view(np.uint8))
@@ -80,13 +80,13 @@ def _tiles(field: Array, rows: Taps, cols: Taps) -> Iterator[tuple[slice, slice]
 def apply_field(field: Array, rows: Taps, cols: Taps, photo: Array, limit: Array | None, tiles: list[Array]) -> None:
     """Corrects `tiles` in place: the removal, which has the form of `photo`, its confidence and its region.
 
-    `limit` is (rows, cols), and fades the change. Pixels outside the region are not written.
+    `limit` is (rows, cols), and fades the change. Outside the region, only the confidence is written.
     """
     fade = np.empty((0, 0), np.float32) if limit is None else to_unit(limit)
     image, confidence, region = tiles
     pixels, trust, inside = for_kernel(image), for_kernel(confidence), for_kernel(region)
     before = pixels if pixels.dtype == image.dtype else pixels.copy()
-    _apply_field(field, *rows[:2], *cols[:2], for_kernel(photo), fade, np.float32(white(image)), pixels, trust, inside)
+    _apply_field(field, *rows, *cols, for_kernel(photo), fade, np.float32(white(image)), pixels, trust, inside)
     # Other floats than float32 would not survive the round trip bit for bit.
     np.copyto(image, pixels, where=True if before is pixels else before != pixels)
     confidence[...], region[...] = trust, inside.view(bool)
@@ -97,8 +97,10 @@ def _apply_field(
     field: Array,
     row_cells: Array,
     row_shares: Array,
+    row_inside: Array,
     col_cells: Array,
     col_shares: Array,
+    col_inside: Array,
     photo: Array,
     limit: Array,
     full: np.float32,
@@ -120,12 +122,14 @@ def _apply_field(
         for col in range(len(col_cells)):
             start, across = (col_cells[col] - first) * PLANES, col_shares[col]
             fade = min(limit[row, col], one) if limit.size else one
-            if _between(line, start + TOUCHED, across) <= np.float32(1e-4) or fade <= 0:
+            if fade <= 0 or (channels % 2 == 0 and photo[row, col, channels - 1] <= 0):
                 continue
-            if channels % 2 == 0 and photo[row, col, channels - 1] <= 0:
+            touched, doubt = _between(line, start + TOUCHED, across) > _FAINT, _between(line, start + DOUBT, across)
+            if touched or (doubt > _FAINT and row_inside[row] and col_inside[col]):
+                confidence[row, col] = min(max(one - doubt, zero), one)
+            if not touched:
                 continue
             region[row, col] = 1
-            confidence[row, col] = min(max(one - _between(line, start + DOUBT, across), zero), one)
             given = _between(line, start + GIVE_BACK, across)
             of_photo = fade * (given + _between(line, start + PHOTO, across))
             of_removal = one + fade * (_between(line, start + OWN, across) - given)

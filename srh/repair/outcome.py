@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from srh.imaging import scaled
 from srh.imaging.layout import Array
 
@@ -30,7 +32,7 @@ class Repair:
 
     changes: dict[str, Change]  # by the name of the option that scales each
     touched: Array  # (rows, cols) bool; every change is zero outside it
-    confidence: Array  # (rows, cols) float32 in 0..1
+    confidence: Array  # (rows, cols) float32 in 0..1; it counts outside `touched` too
     synthesis: Callable[[], Array]  # (rows, cols, 3): the region rebuilt from lit patches
     correction_map: Callable[[], Array]  # (rows, cols, 5): L gain, a bias, b bias, texture scale, confidence
     shadow: Array  # (rows, cols): the chance of it
@@ -44,4 +46,7 @@ class Repair:
         changes = {name: change.faded(share) for name, change in self.changes.items()}
         give_back = None if self.give_back is None else self.give_back * share
         touched, shadow = self.touched & (share > 0), self.shadow * (share > 0)
-        return replace(self, changes=changes, touched=touched, shadow=shadow, give_back=give_back)
+        confidence = np.where(share > 0, self.confidence, 1)
+        return replace(
+            self, changes=changes, touched=touched, confidence=confidence, shadow=shadow, give_back=give_back
+        )

@@ -26,7 +26,8 @@ def as_published(scene: Scene, subject: Array, options: Options, progress: Progr
     }
     synthesis, correction_map = (partial(np.copy, values) for values in (found.synthesis, found.correction_map))
     shadow = scene.region.astype(np.float32)
-    return Repair(parts, scene.region, found.correction_map[..., 4], synthesis, correction_map, shadow, subject)
+    confidence = np.where(scene.region, found.correction_map[..., 4], 1)
+    return Repair(parts, scene.region, confidence, synthesis, correction_map, shadow, subject)
 
 
 def relit_as_published(scene: Scene, shade: ShadeMap, options: Options, progress: Progress) -> Repair:

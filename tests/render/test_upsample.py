@@ -43,7 +43,8 @@ def test_a_field_is_interpolated_and_applied_as_its_planes_say(cell, rows, cols)
     np.testing.assert_allclose(colours[region], wanted[region], atol=1e-5)
     np.testing.assert_array_equal(colours[~region], removal[~region])
     np.testing.assert_array_equal(region, (at[..., TOUCHED] > 1e-4) & (limit > 0))
-    np.testing.assert_allclose(confidence, np.where(region, 1 - at[..., DOUBT], 1), atol=1e-5)
+    judged = region | (taps[0].inside[:, None] & taps[1].inside & (limit > 0))
+    np.testing.assert_allclose(confidence, np.where(judged, 1 - at[..., DOUBT], 1), atol=1e-5)
 
 
 def test_an_empty_field_returns_the_removal_bit_for_bit():

@@ -52,4 +52,4 @@ def estimate_confidence(result: Array, shade: ShadeMap, lit: Array, touched: Arr
     doubt += _THING * ramp(subject, 0.5, 0.9) * ramp(change, 0.08, 0.2)
     confidence = np.ones(wanted.shape, np.float32)
     confidence[wanted] = 1 / (1 + (np.exp(doubt) / _HALF_TRUSTED) ** 6)
-    return enlarge(fill(confidence, wanted), _CELL, touched.shape)
+    return np.where(touched, enlarge(fill(confidence, wanted), _CELL, touched.shape), 1)

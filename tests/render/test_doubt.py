@@ -1,0 +1,52 @@
+"""How the grid's confidence reaches a result, whatever made it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from srh.imaging.grid import Grid, Window
+from srh.intake.originals import Originals
+from srh.intake.scene import Scene
+from srh.options import Options
+from srh.render.correction import Correction
+
+GRID = Grid(Window(100, 60, 600, 900), 3)
+WORSE, BAD = Window(0, 200, 90, 100), Window(140, 20, 50, 50)  # in cells; the first lies on the grid's border
+
+
+def doubting(*boxes, mask=None):
+    """A correction that changes nothing."""
+    photo = np.full((800, 1000, 3), 128, np.uint8)
+    idle = Correction.idle(Originals.for_harmonizing(photo, photo, mask=mask))
+    nowhere, confidence = np.zeros(GRID.shape, bool), np.ones(GRID.shape, np.float32)
+    for box in boxes:
+        confidence[box.slices] = 0
+    scene = Scene(*[GRID.reduce(photo).means] * 2, nowhere, ~nowhere, ~nowhere)
+    return replace(idle, grid=GRID, scene=scene, repair=replace(idle.repair, touched=nowhere, confidence=confidence))
+
+
+def middle(box):
+    return box.top + box.rows // 2, box.left + box.cols // 2
+
+
+def test_a_trusted_result_is_good():
+    result = doubting().render(Options())
+    assert (result.verdict, result.places, result.confidence.min()) == ("good", (), 1)
+
+
+def test_doubt_outside_the_region_is_drawn_and_named_worst_first():
+    result = doubting(BAD, WORSE).render(Options())
+    assert (result.verdict, result.region.any(), (result.image == 128).all()) == ("check", False, True)
+    assert [middle(place) for place in result.places] == [
+        pytest.approx(middle(GRID.pixels_of(box)), abs=30) for box in (WORSE, BAD)
+    ]
+    assert [result.confidence[middle(place)] for place in result.places] == [0, 0]
+    assert result.confidence[: GRID.window.top].min() == 1
+
+
+def test_what_may_not_change_is_not_doubted():
+    mask = np.ones((800, 1000), bool)
+    mask[:, 600:] = False
+    result = doubting(BAD, WORSE, mask=mask).render(Options())
+    assert (len(result.places), result.confidence[~mask].min()) == (1, 1)
