@@ -19,6 +19,7 @@ from srh.model.planes import describe, logarithm
 from training.autograd import AUTOGRAD, fast_products
 from training.fields import halved
 from training.lessons.lesson import Lesson
+from training.scenes.view import UNKNOWN
 
 # Brightness, warmth and tint, weighed about as in Lab.
 _VISIBILITY = torch.tensor([[0.3, 0.5, 0.2], [0.7, 0, -0.7], [-0.6, 1.2, -0.6]])
@@ -29,8 +30,10 @@ class Batch(NamedTuple):
     photo: Tensor  # these three are logarithms
     guess: Tensor
     right: Tensor
-    shadow: Tensor  # and these three have half the size
+    shadow: Tensor  # and these five have half the size
     subject: Tensor
+    known: Tensor  # whether `subject` is
+    contact: Tensor
     weight: Tensor
     features: Tensor
 
@@ -40,7 +43,8 @@ class Batch(NamedTuple):
             photo, guess, right = map(logarithm, lesson[:3])
             asked = np.abs(halved(lesson.hints.selection))
             weight = 0.3 + 0.7 * cv2.dilate(asked, np.ones((7, 7))) if asked.any() else 1 - asked
-            halves = halved(lesson.shadow.astype(np.float32)), halved(lesson.subject), weight
+            truths = lesson.shadow, lesson.subject, np.abs(lesson.subject - UNKNOWN) > 0.002, lesson.contact
+            halves = *(halved(truth.astype(np.float32)) for truth in truths), weight
             planar = (np.atleast_3d(values).transpose(2, 0, 1) for values in (photo, guess, right, *halves))
             return describe(photo, guess, lesson.hints), *planar
 
@@ -48,10 +52,12 @@ class Batch(NamedTuple):
         return cls._make([*map(torch.from_numpy, stacks), features])
 
 
-def read(weights: Weights, batch: Batch) -> Decoded:
+def judge(weights: Weights, batch: Batch) -> tuple[Tensor, dict[str, Tensor]]:
+    """The gain that the model answers with, and its losses."""
     with fast_products():
         answer = head.answer(AUTOGRAD, weights, batch.planes, batch.features)
-    return decode(AUTOGRAD, answer.permute(0, 3, 1, 2).contiguous().float(), batch.photo, batch.guess)
+    decoded = decode(AUTOGRAD, answer.permute(0, 3, 1, 2).contiguous().float(), batch.photo, batch.guess)
+    return decoded.gain.detach(), _losses(decoded, batch)
 
 
 def _size(error: Tensor) -> Tensor:
@@ -62,7 +68,7 @@ def _seen(error: Tensor) -> Tensor:
     return (_VISIBILITY.expand(len(error), 3, 3) @ error.flatten(2)).view(error.shape)
 
 
-def losses(decoded: Decoded, batch: Batch) -> dict[str, Tensor]:
+def _losses(decoded: Decoded, batch: Batch) -> dict[str, Tensor]:
     """Each is (batch,)."""
     cells = batch.shadow.shape[2:]
 
@@ -85,7 +91,9 @@ def losses(decoded: Decoded, batch: Batch) -> dict[str, Tensor]:
         "worst": 0.35 * urgency * (mean(after * after) + 1e-6).sqrt(),
         "outline": 1.2 * urgency * mean(band * band + 3e-7).sqrt(),
         "harm": 0.9 * urgency * mean((after - before - 0.005).relu()),
+        "blot": 0.25 * urgency * (mean((after - before - 0.02).relu() ** 2) + 1e-6).sqrt(),
         "shadow": 0.3 * mean(entropy(decoded.shadow, batch.shadow, reduction="none")),
-        "subject": 0.15 * entropy(decoded.subject, batch.subject, reduction="none").mean((1, 2, 3)),
+        "subject": 0.15 * (batch.known * entropy(decoded.subject, batch.subject, reduction="none")).mean((1, 2, 3)),
+        "given": (urgency * mean(before)).detach(),  # what "light" would be with no answer at all
         "error": 0.01 * mean((after.detach() + 0.002) * (-decoded.error).exp() + decoded.error + 5),
     }

@@ -23,15 +23,11 @@ from training.scenes.staging import KINDS
 FEATURE_STEP = 1 / 24  # of a standard deviation; the features are kept as bytes
 HELD_OUT = 0  # the shard that no run learns from
 
-_AT_FIRST, _STEPS_EACH = 8, 200
+_EDITION = 2  # seeds other scenes than those that the starting weights have seen
+_AT_FIRST, _STEPS_EACH = 8, 125
 # Of each of the KINDS, from a shard on. To teach the model more of something, add a row.
-_ODDS = {
-    1: (21, 4, 5, 20, 13, 7, 3, 14, 7, 6, 0, 0, 0, 0),
-    13: (16, 3, 4, 20, 13, 4, 3, 13, 7, 6, 11, 0, 0, 0),
-    25: (8, 2, 5, 19, 8, 2, 2, 11, 5, 5, 8, 15, 10, 0),
-    37: (0, 0, 0, 0, 22, 0, 0, 0, 45, 0, 0, 0, 0, 33),
-}
-_COUNT, _AT_ONCE, _TAKES = 512, 8, 2
+_ODDS = {1: (10, 3, 5, 12, 7, 3, 8, 9, 4, 4, 9, 5, 5, 3, 7, 3, 5)}
+_COUNT, _AT_ONCE, _TAKES = 512, 8, 3
 _SIDE, _TOKEN = 224, 16  # pixels
 
 
@@ -78,7 +74,7 @@ def write(folder: Path, seed: int, shelf: Shelf, weights: Weights) -> None:
     )
     halves = {name: torch.tensor(weights[name], dtype=torch.bfloat16) for name in weights}
     odds = [1] * len(KINDS) if seed == HELD_OUT else _ODDS[max(first for first in _ODDS if first <= seed)]
-    scenes = _scenes(np.random.default_rng(seed), shelf, odds)
+    scenes = _scenes(np.random.default_rng([_EDITION, seed]), shelf, odds)
     for start in range(0, _COUNT, _AT_ONCE):
         some, (kinds, batch) = slice(start, start + _AT_ONCE), zip(*islice(scenes, _AT_ONCE), strict=True)
         tokens = np.stack([backbone.embedded(weights, scene.photo / np.float32(255), grid) for scene in batch])

@@ -15,8 +15,7 @@ from srh.model.algebra import Weights
 from training.autograd import AUTOGRAD
 from training.fields import Random, pick
 from training.lessons.lesson import Lesson, first_lesson, next_lesson
-from training.lessons.odds import Odds, odds_at
-from training.objective import Batch, losses, read
+from training.objective import Batch, judge
 from training.run import Run
 from training.scenes.scene import Scene
 from training.scenes.staging import KINDS
@@ -42,20 +41,19 @@ def train(
         again = [waiting.pop(random.integers(len(waiting))) for _ in range(_AGAIN * (len(waiting) > _WAITING))]
         lessons, seen = zip(
             *again,
-            *(_drawn(random, shards(run.step), odds_at(run.step)) for _ in range(_BATCH - len(again))),
+            *(_drawn(random, shards(run.step)) for _ in range(_BATCH - len(again))),
             strict=True,
         )
         kept = (random.random((_BATCH, 1, 1, seen[0].shape[2]), np.float32) > _DROPPED) / np.float32(1 - _DROPPED)
         features = _features(lessons, seen) * torch.from_numpy(kept)
         if random.random() < _CLOSE:
             features = AUTOGRAD.resized(features, (int(random.integers(5, 10)),) * 2)
-        batch = Batch.of(lessons, features)
-        decoded = read(run.weights, batch)
-        parts = {name: loss.mean() for name, loss in losses(decoded, batch).items()}
+        gains, losses = judge(run.weights, Batch.of(lessons, features))
+        parts = {name: loss.mean() for name, loss in losses.items()}
         pace = float(np.interp(run.step, (start, until), paces)) * min((run.step + 1) / _WARM_UP, 1)
         run.learn(torch.stack(list(parts.values())).sum(), pace)
-        gains, followed = decoded.gain.detach().numpy(), random.choice(_BATCH, _AGAIN, replace=False)
-        waiting += [(next_lesson(random, lessons[it], cv2.merge(list(gains[it]))), seen[it]) for it in followed]
+        followed = random.choice(_BATCH, _AGAIN, replace=False)
+        waiting += [(next_lesson(random, lessons[it], cv2.merge(list(gains[it].numpy()))), seen[it]) for it in followed]
         sums.update({name: loss.item() / REPORT_EVERY for name, loss in parts.items()})
         if run.step % REPORT_EVERY == 0 or run.step == until:
             yield sums
@@ -68,11 +66,9 @@ def check(weights: Weights, shard: Shard) -> dict[str, float]:
     random, sums = np.random.default_rng(0), np.zeros((len(KINDS), 2))
     for start in range(0, len(shard.kinds), _BATCH):
         some = slice(start, start + _BATCH)
-        lessons = [first_lesson(random, Scene.unpacked(planes), odds_at(0)) for planes in shard.planes[some]]
-        batch = Batch.of(lessons, _features(lessons, shard.features[some]))
-        decoded = read(weights, batch)
-        pair = [losses(it, batch)["light"] for it in (decoded, decoded._replace(gain=0 * decoded.gain))]
-        np.add.at(sums, shard.kinds[some], torch.stack(pair, 1).numpy())
+        lessons = [first_lesson(random, Scene.unpacked(planes)) for planes in shard.planes[some]]
+        _, losses = judge(weights, Batch.of(lessons, _features(lessons, shard.features[some])))
+        np.add.at(sums, shard.kinds[some], torch.stack([losses["light"], losses["given"]], 1).numpy())
     return {kind.__name__: after / before for kind, (after, before) in zip(KINDS, sums, strict=True) if before}
 
 
@@ -81,7 +77,7 @@ def _features(lessons: Sequence[Lesson], seen: Sequence[Array] | Array) -> Tenso
     return torch.from_numpy(np.array(seen)) * steps[:, None, None, None]
 
 
-def _drawn(random: Random, shards: Sequence[Shard], odds: Odds) -> tuple[Lesson, Array]:
+def _drawn(random: Random, shards: Sequence[Shard]) -> tuple[Lesson, Array]:
     """Features are turned with their scene. That is not what the backbone would say of it, but near enough."""
     shard = pick(random, shards)
     index, turns, order = (
@@ -90,4 +86,4 @@ def _drawn(random: Random, shards: Sequence[Shard], odds: Odds) -> tuple[Lesson,
         pick(random, (1, -1)),
     )
     planes = np.ascontiguousarray(np.rot90(shard.planes[index], turns, (1, 2))[:, :, ::order])
-    return first_lesson(random, Scene.unpacked(planes), odds), np.rot90(shard.features[index], turns)[:, ::order]
+    return first_lesson(random, Scene.unpacked(planes)), np.rot90(shard.features[index], turns)[:, ::order]

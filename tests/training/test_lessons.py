@@ -9,7 +9,6 @@ import pytest
 from srh.model.sight import Sight
 from training.geometry.mesh import plain
 from training.lessons.lesson import first_lesson, next_lesson
-from training.lessons.odds import odds_at
 from training.library.shelf import Shelf
 from training.scenes import lighting, staging, surfaces, view
 from training.scenes.scene import Scene, render
@@ -59,7 +58,7 @@ def test_the_shipped_model_mends_lessons_that_it_never_saw():
     random, before, after = np.random.default_rng(99), 0, 0
     for kind in KINDS:
         for scene in scenes(99, kind, 2):
-            lesson = first_lesson(random, scene, odds_at(0))
+            lesson = first_lesson(random, scene)
             assert np.isfinite(next_lesson(random, lesson, 0 * lesson.photo).guess).all()
             relit = Sight.of(lesson.photo, lesson.blind).read(lesson.guess, lesson.hints, 224).relit
             before, after = (

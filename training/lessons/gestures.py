@@ -14,13 +14,13 @@ def selection_around(random: Random, area: Array) -> Array:
     side, beyond = len(area), distance(area)
     if random.random() < 0.68:
         widest = log_uniform(random, 3, 36)
-        margin = wandering(random, side, 0.1 * widest, widest) * (random.random() > 0.04)
+        margin = wandering(random, side, 0.1 * widest, widest) * (random.random() > 0.08)
         selection = (blurred(beyond < margin, widest / 6) > 0.5) | area
     else:
         left, top, cols, rows = cv2.boundingRect((beyond < log_uniform(random, 2, 25)).view(np.uint8))
         selection = np.zeros_like(area)
         selection[top : top + rows, left : left + cols] = True
-    if random.random() < 0.1:
+    if random.random() < 0.18:
         half = selection & (slant(random, side) > random.uniform(-40, 10))
         return half if (half & area).any() else selection
     return selection

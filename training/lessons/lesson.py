@@ -12,7 +12,6 @@ from srh.imaging.layout import Array
 from srh.model.planes import Hints, logarithm
 from training.fields import Random, blurred, distance, hue, log_uniform, over, pick, step
 from training.lessons import gestures, removals
-from training.lessons.odds import Odds
 from training.lessons.removals import Shots, gained
 from training.scenes.scene import Scene
 
@@ -27,37 +26,39 @@ class Lesson(NamedTuple):
     right: Array
     hints: Hints
     shadow: Array
-    subject: Array
+    subject: Array  # or UNKNOWN
+    contact: Array  # the contact shadows that `right` is without
     blind: bool  # the backbone's features are withheld
 
 
-def first_lesson(random: Random, scene: Scene, odds: Odds) -> Lesson:
+def first_lesson(random: Random, scene: Scene) -> Lesson:
     cast = np.diag(np.exp(hue(random, 0.02) + random.normal(-0.02, 0.05)) / 255)
     photo, first, every = (np.minimum(cv2.transform(picture.astype(np.float32), cast), 1) for picture in scene[:3])
     one, all_ = _shots(photo, first, scene.first), _shots(photo, every, scene.every)
     nothing = np.zeros(scene.first.shape, bool)
     hints, subject = Hints(np.ones(nothing.shape, np.float32), nothing, nothing), scene.subject / np.float32(255)
-    whole = Lesson(photo, photo, every, hints, all_.shadow, subject, random.random() < 0.09)
+    contact = scene.contact / np.float32(255)
+    whole = Lesson(photo, photo, every, hints, all_.shadow, subject, contact, random.random() < 0.08)
     if np.count_nonzero(one.shadow > 0.5) < _LEAST:
         chosen = gestures.selection_around(random, gestures.somewhere(random, photo[..., 1]))
         return pick(random, (whole, whole._replace(hints=hints._replace(selection=chosen.astype(np.float32)))))
-    task = pick(random, ("whole", "selected", "harmonize", "patch"), odds.tasks)
+    task = pick(random, ("whole", "selected", "harmonize", "patch"), (25, 34, 38, 3))
     if task == "whole":
-        return _with_strokes(random, whole, scene, odds)
+        return _with_strokes(random, whole, scene)
     shots = all_ if random.random() < 0.2 else one
     if random.random() < 0.3:
         share = _some_parts(random, shots.shadow)
         shots = Shots(photo, over(photo, shots.relit, share), shots.shadow * share)
-    lesson = whole._replace(right=shots.relit, shadow=shots.shadow)
+    gone = step(blurred((all_.lost - shots.lost)[..., 1], 1), 0.08, 0.02)
+    lesson = whole._replace(right=shots.relit, shadow=shots.shadow, contact=contact * gone)
     if task != "harmonize":
         chosen = gestures.selection_around(random, shots.shadow > random.uniform(0.2, 0.6) * shots.shadow.max())
         if task == "selected":
-            return _with_strokes(
-                random, lesson._replace(hints=hints._replace(selection=chosen.astype(np.float32))), scene, odds
-            )
+            lesson = lesson._replace(hints=hints._replace(selection=chosen.astype(np.float32)))
+            return _with_strokes(random, lesson, scene)
         edited, patched = removals.patch(random, shots).clip(0, 1), hints._replace(selection=-chosen.astype(np.float32))
         return lesson._replace(photo=edited, guess=edited, hints=patched, blind=True)
-    photo, edited, right = removals.removal(random, shots, odds)
+    photo, edited, right = removals.removal(random, shots)
     lesson = lesson._replace(
         photo=photo, guess=edited, right=right, hints=hints._replace(selection=0 * hints.selection)
     )
@@ -65,7 +66,8 @@ def first_lesson(random: Random, scene: Scene, odds: Odds) -> Lesson:
     if np.count_nonzero(left) > _LEAST and random.random() < 0.2:  # the user also marks what the removal left out
         chosen = gestures.selection_around(random, left).astype(np.float32)
         hints = Hints(chosen, gestures.stroke_in(random, left), nothing)
-        return lesson._replace(right=gained(right, all_.lost - shots.lost), hints=hints, shadow=all_.shadow)
+        right = gained(right, all_.lost - shots.lost)
+        return lesson._replace(right=right, hints=hints, shadow=all_.shadow, contact=contact)
     return lesson
 
 
@@ -84,12 +86,12 @@ def _some_parts(random: Random, shadow: Array) -> Array:
     return blurred(distance((labels > 0) & ~others) < distance(others), 1.5)
 
 
-def _with_strokes(random: Random, lesson: Lesson, scene: Scene, odds: Odds) -> Lesson:
+def _with_strokes(random: Random, lesson: Lesson, scene: Scene) -> Lesson:
     """Now and then a click on the shadow, or a stroke that keeps a thing or a separate shadow."""
     shadow, hints = lesson.shadow > 0.5, lesson.hints
     if random.random() < 0.15:
         lesson = lesson._replace(hints=(hints := hints._replace(mark=gestures.stroke_in(random, shadow))))
-    if random.random() > odds.kept or hints.mark.any():
+    if random.random() > 0.2 or hints.mark.any():
         return lesson
     kept = 1 - _some_parts(random, lesson.shadow)
     under = shadow & (kept > 0.9)
@@ -115,7 +117,7 @@ def next_lesson(random: Random, lesson: Lesson, gain: Array) -> Lesson:
     gain = cv2.resize(cv2.resize(gain, (cells, cells), interpolation=cv2.INTER_AREA), (side, side))
     if random.random() < 0.55:  # it errs more on real photos than on these
         gain = gain + np.abs(gain[..., 1:2]) * removals.miss(random, side, log_uniform(random, 0.03, 0.22), -0.1, 1)
-    if random.random() < 0.14 and lesson.hints.selection.max() > 0:  # and takes dark ground for shadow
+    if random.random() < 0.2 and lesson.hints.selection.max() > 0:  # and takes dark ground for shadow
         grey = blurred(logarithm(lesson.right[..., 1]), 2)
         dark = gestures.somewhere(random, grey) & (grey < np.median(grey) - 0.15) & (lesson.shadow < 0.1)
         gain = gain + blurred(dark, 1.5)[..., None] * np.float32(random.uniform(0.1, 0.4))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import NamedTuple
 
 import cv2
@@ -26,7 +25,6 @@ from training.fields import (
     step,
     wandering,
 )
-from training.lessons.odds import Odds
 
 _TO_COLOURS = np.array([[1, 0.3, -0.05], [1, 0, 0.1], [1, -0.3, -0.05]], np.float32)  # brightness, warmth and tint
 
@@ -45,12 +43,11 @@ class Shots(NamedTuple):
         return self.shadow > 0.6 * self.shadow.max()
 
 
-def removal(random: Random, shots: Shots, odds: Odds) -> tuple[Array, Array, Array]:
+def removal(random: Random, shots: Shots) -> tuple[Array, Array, Array]:
     """The photo, a removal, and that removal with its light put right."""
-    masked = (partial(maker, fingerless=odds.fingerless) for maker in (_slider, _algorithm))
-    maker = pick(random, (*masked, _generated, _faultless, _cloned), odds.removals)
+    maker = pick(random, (_slider, _algorithm, _generated, _faultless, _cloned), (40, 14, 26, 17, 3))
     photo, (edited, right) = shots.photo, maker(random, shots)
-    if random.random() < odds.retouched:  # marks were healed away, or painted in
+    if random.random() < 0.22:  # marks were healed away, or painted in
         marks = blurred((noise(random, len(photo), random.uniform(8, 40)) > 1.6) & (distance(shots.core) < 4), 0.5)
         colour = np.exp(paint(random) / 2.2)
         if random.random() < 0.6:
@@ -80,11 +77,11 @@ def _grey(picture: Array) -> Array:
     return cv2.transform(picture, np.full((1, 3), 1 / 3))
 
 
-def _mask(random: Random, shots: Shots, fingerless: float) -> Array:
+def _mask(random: Random, shots: Shots) -> Array:
     """The shadow, as someone selected or painted it."""
     side, depth = len(shots.photo), blurred(_grey(shots.lost), random.uniform(0.3, 1.5))
     inside = depth > random.uniform(0.35, 0.6) * np.quantile(depth[shots.shadow > 0.2 * shots.shadow.max()], 0.8)
-    for operation, odds in (cv2.MORPH_CLOSE, 0.45), (cv2.MORPH_OPEN, fingerless):  # over flecks, and without fingers
+    for operation, odds in (cv2.MORPH_CLOSE, 0.45), (cv2.MORPH_OPEN, 0.35):  # over flecks, and without fingers
         if random.random() < odds:
             changed = cv2.morphologyEx(
                 inside.view(np.uint8), operation, np.ones((int(log_uniform(random, 2, 14)),) * 2)
@@ -98,7 +95,7 @@ def _mask(random: Random, shots: Shots, fingerless: float) -> Array:
     return blurred(painted, log_uniform(random, 0.5, 4)) * wandering(random, side, random.uniform(0.7, 1), 1)
 
 
-def _slider(random: Random, shots: Shots, fingerless: float) -> tuple[Array, Array]:
+def _slider(random: Random, shots: Shots) -> tuple[Array, Array]:
     photo, core = shots.photo, shots.core
     before = float(photo[core].mean()) + 0.004
     share = pick(random, (random.uniform(0.5, 1.2), random.normal(1, 0.12)))
@@ -114,19 +111,15 @@ def _slider(random: Random, shots: Shots, fingerless: float) -> tuple[Array, Arr
     else:
         lifted = (photo + 1e-5) ** float(np.log(after) / np.log(before))
     lifted = lifted * np.exp(hue(random, 0.04) * (random.random() < 0.2))
-    return over(photo, np.minimum(lifted, pick(random, (1, 9))), _mask(random, shots, fingerless)), shots.relit
+    return over(photo, np.minimum(lifted, pick(random, (1, 9))), _mask(random, shots)), shots.relit
 
 
-def _algorithm(random: Random, shots: Shots, fingerless: float) -> tuple[Array, Array]:
+def _algorithm(random: Random, shots: Shots) -> tuple[Array, Array]:
     """One gain through an estimated matte."""
     lost = shots.lost
     gain = lost[shots.core].mean(axis=0)
     depth = max(float(gain.mean()), 0.03)
-    matte = (
-        _mask(random, shots, fingerless)
-        if random.random() < 0.5
-        else blurred(_grey(lost) / depth, random.uniform(0, 2))
-    )
+    matte = _mask(random, shots) if random.random() < 0.5 else blurred(_grey(lost) / depth, random.uniform(0, 2))
     matte = np.clip(matte, 0, 1.3) ** random.uniform(0.7, 1.4)
     error = miss(random, len(lost), depth * log_uniform(random, 0.03, 0.25))
     result = gained(shots.photo, matte[..., None] * (gain + error))
@@ -151,8 +144,9 @@ def _generated(random: Random, shots: Shots) -> tuple[Array, Array]:
     """Nearly right, as a network's result is: with a ghost of the shadow, blotches, blur or noise."""
     side, lost = len(shots.photo), shots.lost
     right = _twin(random, shots) if random.random() < 0.4 else shots.relit
-    if random.random() < 0.3:
-        error = -lost * random.uniform(0.08, 0.6)
+    if random.random() < 0.35:  # a share of the shadow is left
+        error = logarithm(over(shots.relit, shots.photo, np.float32(log_uniform(random, 0.08, 0.7))))
+        error -= logarithm(shots.relit)
     else:
         rows, cols = (
             coordinates(side) + side / 2 + random.uniform(0, 0.8) * noise(random, side, 30, 2).transpose(2, 0, 1)

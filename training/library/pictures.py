@@ -31,9 +31,24 @@ def photos(packages: Path) -> Iterator[Array]:
     paths = (path for pattern in ("lomiri*", "mate*", "plasma*") for path in packages.glob(f"{pattern}/**/*.jpg"))
     large = (path for path in sorted(paths) if not path.is_symlink() and path.stat().st_size > 150_000)
     for path in {re.sub(r"\d+x\d+", "", str(path)): path for path in large}.values():
-        picture = Image.open(path)
-        picture.thumbnail((PHOTO, PHOTO))
-        yield np.asarray(picture.convert("RGB"))
+        yield _photo(Image.open(path))
+
+
+def snapshots(packages: Path) -> Iterator[Array]:
+    """Animals, buildings and plants, whose darks are their own."""
+    for path in sorted(packages.glob("tuxpaint-data/**/templates/*.jpg")):
+        yield _photo(Image.open(path))
+    for path in sorted(packages.glob("gcompris-qt-data/**/e[rx]*.rcc")):
+        bundle = path.read_bytes()  # Qt stores the pictures in it as they are
+        for head in re.finditer(rb"RIFF(....)WEBP", bundle, re.DOTALL):
+            picture = Image.open(io.BytesIO(bundle[head.start() : head.end(1) + int.from_bytes(head[1], "little")]))
+            if min(picture.size) >= CUT_OUT and picture.mode == "RGB":
+                yield _photo(picture)
+
+
+def _photo(picture: Image.Image) -> Array:
+    picture.thumbnail((PHOTO, PHOTO))
+    return np.asarray(picture.convert("RGB"))
 
 
 def cut_outs(packages: Path) -> Iterator[Array]:

@@ -42,7 +42,7 @@ class Shelf:
             [material(random) for _ in range(700)],
             [page(random, 4 * photos + cut_outs + textures[::8], fonts) for _ in range(300)],
             textures,
-            photos,
+            photos + list(pictures.snapshots(packages)),
             cut_outs,
             list(models.furniture(packages / "sweethome3d-furniture")),
             models.body(packages / "anny" / "anny" / "data" / "mpfb2"),

@@ -11,12 +11,14 @@ _DEBIAN = (
     "0ad-data",
     "fonts-dejavu-core",
     "fonts-urw-base35",
+    "gcompris-qt-data",
     "lomiri-wallpapers-16.04",
     "lomiri-wallpapers-20.04",
     "mate-backgrounds",
     "plasma-workspace-wallpapers",
     "supertuxkart-data",
     "sweethome3d-furniture",
+    "tuxpaint-data",
     "tuxpaint-stamps-default",
 )
 _MAKEHUMAN = "anny==0.6.2"  # only its copy of MakeHuman's CC0 meshes is read

@@ -21,10 +21,14 @@ def shoot(random: Random, lights: list[Array], exposure: float) -> list[Array]:
     flare, contrast, shoulder = pick(random, (0, 0.001, 0.005)), random.uniform(0, 0.75), pick(random, (0, 0.2, 0.7))
     sharpening, defocus = random.uniform(-0.6, 0.7), pick(random, (0, log_uniform(random, 0.7, 2.5)), (5, 1))
     beyond_focus = step(slant(random, size) / size + pick(random, (0, 1)), -0.1, 0.4)
+    evening = pick(random, (0, random.uniform(0.1, 0.45)), (4, 1))  # a phone lifts the middle of a large shadow
 
-    def develop(light: Array) -> Array:
-        light = over(light, blurred(light, defocus), beyond_focus) if defocus else light
+    def develop(given: Array) -> Array:
+        light = over(given, blurred(given, defocus), beyond_focus) if defocus else given
         light = np.maximum(cv2.transform(light * vignette, mixing) + flare, 1e-5)
+        if evening:
+            lost = np.log((lights[-1][..., 1] + 0.01) / (given[..., 1] + 0.01))
+            light = light * np.exp(evening * np.minimum(blurred(lost, size / 12), blurred(lost, 1)))[..., None]
         values = np.minimum(light * (1 + 0.7 * shoulder) / (1 + shoulder * light), 1) ** np.float32(1 / 2.2)
         values += contrast * (values * values * (3 - 2 * values) - values)
         return np.clip(values + sharpening * (values - blurred(values, 0.7)), 0, 1)

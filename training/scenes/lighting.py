@@ -68,22 +68,26 @@ class Shading(NamedTuple):
     sun: Array
     sky: Array
     cast: Shadow | None
+    contact: Array  # the share of the light that stays away when that shadow goes, or the things would float
 
 
 def shade(random: Random, scene: Set, view: View, light: Light) -> Shading:
     sun, sky, cast = _sunlight(random, scene, view, light), 0.8 + 0.2 * view.normals[..., 1], None
+    contact = np.zeros_like(sun)
     if scene.scenery:
         sun *= 1 - _hidden(scene.scenery, view, light.towards, light.width, 2, 1)
         sky *= 1 - light.contact * _hidden(scene.scenery, view, _ZENITH, 1.3, 10, 2)
     if scene.things:
         meshes, ground, near = [mesh for thing in scene.things for mesh in thing], view.thing == 0, view.baked < 1
         matte = _hidden(meshes, view, light.towards, light.width, *((3, 1) if light.width < 0.05 else (12, 2))) * near
-        covered = light.contact * _hidden(meshes, view, _ZENITH, 1.3, 13, 2) * near
+        hidden = _hidden(meshes, view, _ZENITH, 1.3, 13, 2) * near
+        covered = light.contact * hidden
+        contact = 0.9 * covered * step(hidden, 0.1, 0.6) * ground
         sun, sky = sun * (1 - matte * ~ground), sky * (1 - covered * ~ground)
         colour = view.albedo[::4, ::4][~ground[::4, ::4]].sum(axis=0) + 1e-3
         bounce = 1 - random.uniform(0, 0.25) * colour / colour.max()
         cast = Shadow(matte * ground, 1 - (covered * ground)[..., None] * bounce)
-    return Shading(sun, sky, cast)
+    return Shading(sun, sky, cast, contact)
 
 
 def light_up(random: Random, shelf: Shelf, view: View, light: Light, shading: Shading) -> tuple[Lit, list[Shadow]]:

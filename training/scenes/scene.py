@@ -16,7 +16,7 @@ from training.scenes.lighting import Shading, light_up, shade
 from training.scenes.staging import KINDS, Stage
 from training.scenes.view import View, look
 
-PLANES = 13
+PLANES = 14
 
 _OVERSAMPLING = 1.43
 _SHADOWLESS = 0.07  # of the scenes
@@ -32,6 +32,7 @@ class Scene(NamedTuple):
     every: Array  # the matte of all of them
     subject: Array  # things, people and print
     thing: Array  # 1.. on each thing
+    contact: Array  # the logarithm by which the contact shadows darken `without_any`
 
     @classmethod
     def unpacked(cls, planes: Array) -> Scene:
@@ -53,13 +54,23 @@ def render(random: Random, shelf: Shelf, kind: int, side: int) -> Iterator[Scene
 
 def _repainted(random: Random, view: View, pale: float) -> View:
     things = view.thing > 0
-    if not (things.any() and random.random() < pale):
+    if not things.any():
         return view
+    if random.random() > pale:
+        return _with_base(random, view, things) if random.random() < 0.25 else view
     grey = cv2.transform(view.albedo, np.full((1, 3), 1 / 3))
-    pattern = (grey / grey[things].mean()) ** pick(random, (0, 0.08, 0.25))
+    pattern = (grey / grey[things].mean()) ** pick(random, (0, 0.08, 0.18, 0.3))
     colour = np.exp(hue(random, 0.015)) * log_uniform(random, 0.2, 0.9)
     albedo = np.where(things[..., None], np.minimum(pattern[..., None] * colour, 0.95), view.albedo)
-    return view._replace(albedo=albedo, baked=np.where(things, np.float32(random.uniform(0, 0.75)), view.baked))
+    return view._replace(albedo=albedo, baked=np.where(things, np.float32(random.uniform(0, 0.9)), view.baked))
+
+
+def _with_base(random: Random, view: View, things: Array) -> View:
+    """Tyres, soles and rims: black or grey where the things meet their shadow."""
+    heights = view.places[..., 1]
+    base = things & (heights < heights[things].min() + log_uniform(random, 0.03, 0.3))
+    grey = np.exp(hue(random, 0.03)) * pick(random, (log_uniform(random, 0.008, 0.05), random.uniform(0.15, 0.7)))
+    return view._replace(albedo=np.where(base[..., None], grey, view.albedo))
 
 
 def _take(random: Random, shelf: Shelf, stage: Stage, view: View, shading: Shading, side: int) -> Scene:
@@ -77,7 +88,8 @@ def _take(random: Random, shelf: Shelf, stage: Stage, view: View, shading: Shadi
     pictures = shoot(random, lights, stage.key * random.uniform(0.9, 1.1) / max(float(level), 0.04))
     mattes = [reduced(shadow.matte) for shadow in cast] or [np.zeros((side, side), np.float32)]
     every, subject = 1 - np.prod([1 - matte for matte in mattes], axis=0), np.maximum(view.thing > 0, view.printed)
-    shares = (np.rint(255 * share.clip(0, 1)).astype(np.uint8) for share in (mattes[0], every, reduced(subject)))
-    return Scene(
-        pictures[0], pictures[min(1, len(cast))], pictures[-1], next(shares), next(shares), next(shares), thing
+    contact = -np.log1p(-reduced(shading.contact)) / 2.2 * bool(cast)
+    first, every, subject, contact = (
+        np.rint(255 * share.clip(0, 1)).astype(np.uint8) for share in (mattes[0], every, reduced(subject), contact)
     )
+    return Scene(pictures[0], pictures[min(1, len(cast))], pictures[-1], first, every, subject, thing, contact)

@@ -152,6 +152,31 @@ def landscape(random: Random, shelf: Shelf) -> Stage:
     )
 
 
+def yard(random: Random, shelf: Shelf) -> Stage:
+    """Boxes, bricks and toys from close by, with their own shadows, and one from outside that falls across them."""
+    walled = random.random() < 0.55
+    scene = Set(
+        _eye(random, random.uniform(0.15, 0.9), 0.3),
+        surfaces.patchwork(random, shelf, random.random() < 0.3),
+        _scattered(random, shelf, pick(random, (1, 2, 4)), 1.9),
+        _scenery(random, shelf) if random.random() < 0.5 else (),
+        surfaces.patchwork(random, shelf) if walled else None,
+        random.uniform(0.6, 1.6),
+    )
+    return Stage(scene, _daylight(random, True, 1), log_uniform(random, 0.14, 0.7))
+
+
+def at_noon(random: Random, shelf: Shelf) -> Stage:
+    """One large thing seen from the side, over a shadow that is nearly black, as a car stands."""
+    parts = pick(random, (things.thing, things.furniture), (1, 2 * bool(shelf.furniture)))(random, shelf)
+    placed = stood(parts, rotation(y=random.normal(0, 0.7)), random.uniform(1.2, 2.1), np.zeros(3))
+    eye, far = _eye(random, random.uniform(0.12, 0.5), 0.3, 0.1), surfaces.photograph(random, shelf)
+    scene = Set(eye, surfaces.material(random, shelf), [placed], (), far, random.uniform(2, 7), wall_is_far=True)
+    towards, depth = unit(random.normal((0, 1, 0), (0.45, 0, 0.45))), _depth(random, random.uniform(1.5, 3.2), 0.1)
+    light = replace(_daylight(random, False, 0), towards=towards, depth=depth, contact=random.uniform(0.6, 0.95))
+    return Stage(scene, light, log_uniform(random, 0.35, 1))
+
+
 def table(random: Random, shelf: Shelf) -> Stage:
     eye = _eye(random, random.uniform(0.5, 1.5), 0.2)
     scene = Set(eye, surfaces.patchwork(random, shelf), _scattered(random, shelf, pick(random, (1, 1, 2, 3, 6)), 1.9))
@@ -167,7 +192,7 @@ def product(random: Random, shelf: Shelf) -> Stage:
     placed = _scattered(
         random, shelf, pick(random, (1, 2, 3, 5), (7, 2, 1, 1)), pick(random, (1.2, 1.7, 2.6), (3, 4, 1))
     )
-    if shelf.body and random.random() < 0.08:
+    if shelf.body and random.random() < 0.12:
         placed = [
             stood(people.figure(random, shelf), rotation(y=random.normal(0, 0.5)), random.uniform(1.5, 2), np.zeros(3))
         ]
@@ -183,10 +208,22 @@ def product(random: Random, shelf: Shelf) -> Stage:
     light = replace(light, depth=_depth(random, log_uniform(random, 0.3, 1.7), 0))
     return Stage(
         scene,
-        _flash(random, eye, light) if random.random() < 0.1 else light,
+        _flash(random, eye, light) if random.random() < 0.05 + 0.25 * walled else light,
         pick(random, (random.uniform(0.7, 1.15), random.uniform(0.35, 1.4))),
         0.3,
     )
+
+
+def still_life(random: Random, shelf: Shelf) -> Stage:
+    """Sprigs, cords and small parts on white paper, among the shapes of their own hard shadows."""
+    placed = _scattered(random, shelf, pick(random, (1, 4, 8)), 1.6)
+    for _ in range(pick(random, (0, 1, 2))):
+        turn, place = rotation(y=random.uniform(0, 7)), random.normal(0, (0.3, 0, 0.3))
+        placed.append(stood(things.plant(random, shelf), turn, random.uniform(1, 2.2), place))
+    scene = Set(_eye(random, random.uniform(0.6, 1.5), 0.1), surfaces.sheet(random, hue(random, 0.015) - 0.15), placed)
+    depth = _depth(random, random.uniform(0.4, 1.3), 0)
+    light = replace(_lamplight(random, False, 0), depth=depth, width=log_uniform(random, 0.008, 0.05))
+    return Stage(scene, light, random.uniform(0.7, 1.1), 0.35)
 
 
 def document(random: Random, shelf: Shelf) -> Stage:
@@ -244,7 +281,7 @@ def sunlit_face(random: Random, shelf: Shelf) -> Stage:
         bounce=random.uniform(0, 0.2),
     )
     scene = Set(eye, _backdrop(random), [sitter], (), beyond, 3, wall_is_far=True)
-    return Stage(scene, light, random.uniform(0.55, 1.1), 0, True)
+    return Stage(scene, light, random.uniform(0.6, 1.35), 0, True)
 
 
 def under_trees(random: Random, shelf: Shelf) -> Stage:
@@ -272,4 +309,5 @@ def photograph(random: Random, shelf: Shelf) -> Stage:
 KINDS = (
     *(outdoors, landscape, table, product, document, portrait, photograph),
     *(dark_ground, bare_ground, coloured_ground, sunlit_face, under_trees, dim_room, stained_ground),
+    *(yard, at_noon, still_life),
 )

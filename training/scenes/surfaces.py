@@ -23,7 +23,7 @@ from training.fields import (
     step,
 )
 from training.library.shelf import Shelf
-from training.scenes.view import Ground, Surface
+from training.scenes.view import UNKNOWN, Ground, Surface
 
 
 def _turned(across: Array, down: Array, angle: float) -> tuple[Array, Array]:
@@ -110,11 +110,11 @@ def patchwork(random: Random, shelf: Shelf, dark: bool = False) -> Surface:
             if random.random() < 0.5:
                 joint = step(np.abs(edge), log_uniform(random, 0.006, 0.04), 0) * random.uniform(0.4, 0.95)
                 ground = ground._replace(albedo=ground.albedo * (1 - joint[..., None]))
-        if random.random() < 0.25:
+        if random.random() < 0.25 + 0.2 * dark:  # wet, or dirty
             field = sampled(
                 fractal(random, 256, 1.5, random.uniform(0.3, 0.8)), across / 3, down / 3, cv2.BORDER_REFLECT
             )
-            stain = step(field - random.uniform(0.6, 1.6), 0, log_uniform(random, 0.1, 1.2)) * random.uniform(0.2, 1)
+            stain = step(field - random.uniform(0.2, 1.6), 0, log_uniform(random, 0.06, 1.2)) * random.uniform(0.2, 1.4)
             ground = ground._replace(
                 albedo=ground.albedo
                 * np.exp(stain[..., None] * (np.abs(hue(random, 0.15)) * [1, 0, -1] - 1), dtype=np.float32)
@@ -163,16 +163,22 @@ def grainy(random: Random, shelf: Shelf) -> Surface:
 
 
 def stained(random: Random, below: Surface) -> Surface:
-    """With bands of dye or varnish, through which the grain shows as it does through a shadow."""
+    """With dye or varnish, through which the grain shows as it does through a shadow."""
 
     def surface(across: Array, down: Array) -> Ground:
         ground = below(across, down)
         for _ in range(pick(random, (1, 2), (3, 1))):
             angle = pick(random, (0, math.pi / 2, random.uniform(0, 7)))
             beside = np.abs(_turned(across, down, angle)[0] - random.normal(0, 0.45)) - log_uniform(random, 0.03, 0.3)
-            dye = pick(random, ((0.5, 1, 1.35), (1.2, 0.5, 1.3), (0.5, 1.3, 1)), (6, 1, 1)) + random.normal(0, 0.08, 3)
-            shade = np.exp(-random.uniform(0.6, 2.2) * dye, dtype=np.float32)
-            ground = ground._replace(albedo=over(ground.albedo, ground.albedo * shade, step(beside, 0.004, -0.004)))
+            dye, edge = (0.5, 1, 1.35), 0.004
+            if random.random() < 0.45:  # no light is green or magenta, so these may have any shape
+                dye, edge = pick(random, ((1.2, 0.35, 1.25), (0.5, 1.3, 0.8))), log_uniform(random, 0.004, 0.03)
+                beside = np.hypot(across - random.normal(0, 0.3), down - random.normal(0, 0.3)) - random.uniform(
+                    0.15, 0.6
+                )
+                beside = beside + _wander(random, across, down, 0.5) * pick(random, (0, 0.15))
+            shade = np.exp(-random.uniform(0.6, 2.2) * random.normal(dye, 0.08), dtype=np.float32)
+            ground = ground._replace(albedo=over(ground.albedo, ground.albedo * shade, step(beside, edge, -edge)))
         return ground
 
     return surface
@@ -221,7 +227,7 @@ def photograph(random: Random, shelf: Shelf, blur: float = 0) -> Surface:
         )
         blank = np.zeros_like(across)
         return Ground(
-            blurred(linear(seen), blur) * np.exp(hue(random, 0.1) - 0.2) + 0.004, blank + 1, blank, blank.copy()
+            blurred(linear(seen), blur) * np.exp(hue(random, 0.1) - 0.2) + 0.004, blank + 1, blank, blank + UNKNOWN
         )
 
     return surface

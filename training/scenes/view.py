@@ -13,6 +13,8 @@ from training.fields import coordinates, over, step
 from training.geometry.mesh import Mesh, rotation, unit
 from training.geometry.raster import interpolate, rasterize
 
+UNKNOWN = 128 / 255  # whether a pixel shows a subject
+
 
 class Ground(NamedTuple):
     """(size, size, …) maps of a flat surface."""
@@ -20,7 +22,7 @@ class Ground(NamedTuple):
     albedo: Array
     relief: Array  # the factor that fine relief puts on the sun; a shadow hides it
     height: Array  # of folds and bumps
-    printed: Array
+    printed: Array  # UNKNOWN in a photograph
 
     def under(self, other: Ground, cover: Array) -> Ground:
         return Ground(*(over(below, above, cover) for below, above in zip(self, other, strict=True)))
