@@ -1,5 +1,6 @@
 """The kernels of likeness and of masks, each against a slow and obvious way to the same answer."""
 
+import cv2
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -8,6 +9,7 @@ from scipy.spatial.distance import cdist
 from srh.imaging import blur, filled, without_specks
 from srh.imaging.likeness import likeness
 from srh.imaging.points import squared_distances
+from srh.imaging.resampling import resized
 from srh.imaging.spreading import spread
 from tests.pictures import noise
 
@@ -23,6 +25,15 @@ def test_likeness():
 def test_squared_distances_keep_their_precision_far_from_the_origin():
     first, second = 1000 + noise(7, 3), 1000 + noise(20, 3, seed=1)
     assert squared_distances(first, second) == pytest.approx(cdist(first, second) ** 2, rel=1e-5)
+
+
+@pytest.mark.parametrize("planes", [(), (1,), (3,), (4,)])
+@pytest.mark.parametrize("shape", [(1, 1), (15, 20), (17, 33), (30, 7), (45, 21), (11, 90), (64, 96)])
+def test_each_axis_is_averaged_if_it_shrinks_and_interpolated_if_it_grows(planes, shape):
+    values, (rows, cols) = noise(30, 40, *planes), shape
+    expected = cv2.resize(values, (40, rows), interpolation=cv2.INTER_AREA if rows < 30 else cv2.INTER_LINEAR)
+    expected = cv2.resize(expected, (cols, rows), interpolation=cv2.INTER_AREA if cols < 40 else cv2.INTER_LINEAR)
+    assert resized(values, shape) == pytest.approx(expected.reshape(*shape, *planes), abs=1e-4)
 
 
 def test_specks_are_dropped_by_area():
