@@ -70,7 +70,8 @@ def slopes(values: Array) -> tuple[Array, Array]:
 def _gaussian(sigma: float) -> Array:
     """From the middle outwards, with zeros up to a whole number of passes."""
     radius = int(3 * sigma + 0.5)
-    return np.pad(cv2.getGaussianKernel(2 * radius + 1, sigma, cv2.CV_32F)[radius:, 0], (0, -radius % _TAPS))
+    zeros = -radius % _TAPS if radius else _TAPS
+    return np.pad(cv2.getGaussianKernel(2 * radius + 1, sigma, cv2.CV_32F)[radius:, 0], (0, zeros))
 
 
 @kernel
@@ -152,16 +153,17 @@ def _blur(start: int, stop: int, sharp: Array, weights: Array, smooth: Array) ->
     line = np.empty(length + 2 * radius * channels, np.float32)
     middle = line[radius * channels : radius * channels + length]
     down, across = np.empty(2 * radius + 1, np.uint64), np.empty(2 * radius + 1, np.uint64)
+    values, results = sharp.reshape(-1), smooth.reshape(rows, -1)
     for row in range(start, stop):
         for tap in range(len(down)):
             down[tap], across[tap] = _mirrored(row + tap - radius, rows) * length, tap * channels
-        _convolve(sharp.reshape(-1), down, weights, middle)
+        _convolve(values, down, weights, middle)
         for tap in range(radius):
             for col in -1 - tap, cols + tap:
                 source = _mirrored(col, cols)
                 for channel in range(channels):
                     line[(col + radius) * channels + channel] = middle[source * channels + channel]
-        _convolve(line, across, weights, smooth[row].reshape(-1))
+        _convolve(line, across, weights, results[row])
 
 
 @kernel
@@ -176,15 +178,14 @@ def _convolve(values: Array, starts: Array, weights: Array, out: Array) -> None:
     """Sums the runs of `values` that begin at `starts`, with symmetric weights."""
     radius, count = len(weights) - 1, np.uint64(len(out))
     middle, weight = starts[radius], weights[0]
-    for index in range(count):
-        out[index] = weight * values[middle + index]
     for tap in range(1, len(weights), _TAPS):
         a, b, c = starts[radius - tap], starts[radius - tap - 1], starts[radius - tap - 2]
         d, e, f = starts[radius + tap], starts[radius + tap + 1], starts[radius + tap + 2]
         first, second, third = weights[tap], weights[tap + 1], weights[tap + 2]
         for index in range(count):
-            out[index] += (
-                first * (values[a + index] + values[d + index])
+            out[index] = (
+                (weight * values[middle + index] if tap == 1 else out[index])
+                + first * (values[a + index] + values[d + index])
                 + second * (values[b + index] + values[e + index])
                 + third * (values[c + index] + values[f + index])
             )

@@ -1,6 +1,6 @@
 """Runs GIL-free kernels on every core.
 
-Work is always cut into the same pieces, whatever the number of threads, so results are bit-identical.
+Wherever a cut could change a bit, work is cut into the same pieces whatever the number of threads.
 A plain thread pool is used because numba's own is not safe to enter from two threads at once.
 """
 
@@ -62,6 +62,14 @@ def in_pieces(function: Callable[..., object], result: NDArray[Any], *arguments:
         in_strips(function, len(result), *arguments, size=-(-len(result) // pieces))
     else:
         function(0, len(result), *arguments)
+
+
+def in_shares(function: Callable[..., object], count: int, *arguments: object, most: int) -> None:
+    """`in_strips` with one strip for each thread, or `most`. Only for work whose bits do not depend on the cuts."""
+    if (shares := min(THREADS, most)) > 1:
+        in_strips(function, count, *arguments, size=-(-count // shares))
+    else:
+        function(0, count, *arguments)
 
 
 def by_rows(

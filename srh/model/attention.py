@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from srh.imaging.layout import Array, packed
-from srh.imaging.threads import in_strips, kernel
+from srh.imaging.threads import in_shares, kernel
 from srh.model.activations import softmax
 from srh.model.products import job_count, multiply
 from srh.model.tile import NARROW
@@ -17,7 +17,7 @@ def attended(queries: Array, keys: Array, values: Array, heads: int) -> Array:
         raise ValueError(f"{heads} heads cannot attend among {queries.shape}, {keys.shape} and {values.shape}")
     out = np.empty(queries.shape, np.float32)
     parts = (packed(tokens).reshape(len(out), heads, -1) for tokens in (queries, keys, values, out))
-    in_strips(_attend, heads, *parts, size=-(-heads // 2))
+    in_shares(_attend, heads, *parts, most=heads)
     return out
 
 

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import json
 import mmap
 import os
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from types import MappingProxyType
@@ -51,3 +53,13 @@ def read(path: Path) -> Weights:
     return MappingProxyType(
         {name: data[slice(*it["data_offsets"])].view("<f4").reshape(it["shape"]) for name, it in header.items()}
     )
+
+
+def let_go(tensor: np.ndarray) -> None:
+    """If `read` gave this tensor, its file stops counting as the process's memory, but for what is used again."""
+    owner: object = tensor
+    while isinstance(owner, np.ndarray | memoryview):
+        owner = owner.base if isinstance(owner, np.ndarray) else owner.obj
+    if isinstance(owner, mmap.mmap) and sys.platform != "win32":
+        with contextlib.suppress(OSError):  # it is only advice
+            owner.madvise(mmap.MADV_DONTNEED)

@@ -12,11 +12,11 @@ import cv2
 import numpy as np
 
 from srh.imaging.layout import Array, packed
-from srh.imaging.threads import in_strips, kernel
+from srh.imaging.threads import in_shares, kernel
 from srh.model.tile import NARROW, ROWS, WIDE, narrow_tile, wide_tile
 
 _BLOCK = 288  # rows that meet one panel after another, while they stay in the processor's cache
-_PIECE = 30_000_000  # multiplications that are worth waking a thread for
+_SHARE = 12_000_000  # multiplications that are worth waking a thread for
 
 
 class Panels(NamedTuple):
@@ -63,10 +63,7 @@ def _product(values: Array, starts: Array, runs: Array, panels: Panels, floor: f
     out = np.empty((len(starts), max(outputs, biases.shape[1])), np.float32)
     jobs = job_count(len(starts), weights)
     arguments = values.reshape(-1), starts, runs, weights, biases, np.float32(floor), out
-    if pieces := 2 * (len(starts) * weights.size // (2 * _PIECE)):
-        in_strips(multiply, jobs, *arguments, size=-(-jobs // pieces))
-    else:
-        multiply(0, jobs, *arguments)
+    in_shares(multiply, jobs, *arguments, most=len(starts) * weights.size // _SHARE)
     return packed(out[:, :outputs])
 
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import ndimage
 from scipy.spatial.distance import cdist
 
-from srh.imaging import blur, filled, without_specks
+from srh.imaging import blur, distance_to, filled, without_specks
 from srh.imaging.likeness import likeness
 from srh.imaging.points import squared_distances
 from srh.imaging.resampling import resized
@@ -34,6 +34,15 @@ def test_each_axis_is_averaged_if_it_shrinks_and_interpolated_if_it_grows(planes
     expected = cv2.resize(values, (40, rows), interpolation=cv2.INTER_AREA if rows < 30 else cv2.INTER_LINEAR)
     expected = cv2.resize(expected, (cols, rows), interpolation=cv2.INTER_AREA if cols < 40 else cv2.INTER_LINEAR)
     assert resized(values, shape) == pytest.approx(expected.reshape(*shape, *planes), abs=1e-4)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (1, 40), (40, 1), (2, 3), (90, 130)])
+def test_distances_are_opencvs(shape):
+    values = noise(*shape)
+    mask = values >= min(values.max(), 3)
+    expected = cv2.distanceTransform((~mask).view(np.uint8), cv2.DIST_L2, cv2.DIST_MASK_5)
+    assert distance_to(mask) == pytest.approx(expected, abs=1e-3)
+    assert np.array_equal(distance_to(mask.T), distance_to(mask).T)
 
 
 def test_specks_are_dropped_by_area():

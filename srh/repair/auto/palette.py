@@ -25,7 +25,7 @@ def with_lit_colours(logs: Array, photo: Array, lit: Array, share: Array) -> Arr
     share = share * ramp(blur(cv2.transform(np.abs(logs - photo), np.array([[1, 1, 0]], np.float32)), 2), *_MAGNIFIED)
     if not (share.any() and lit.any()):
         return logs
-    samples = photo[lit][:: 1 + np.count_nonzero(lit) // _SAMPLES]
+    samples = photo[np.divmod(np.flatnonzero(lit)[:: 1 + np.count_nonzero(lit) // _SAMPLES], lit.shape[1])]
     origin = np.median(samples, axis=0) - _WIDTHS * _BINS / 2
     table = _shifts((samples - origin) / _WIDTHS).reshape(_BINS**2, _BINS, 3)
 
