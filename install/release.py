@@ -12,6 +12,7 @@ import zipfile
 from pathlib import Path
 from typing import NamedTuple
 
+import notices
 from srh_setup import VERSION
 from srh_setup.engine import SetupError, backbone, interpreters, sources, uv
 from srh_setup.engine.steps import Steps
@@ -20,7 +21,6 @@ from srh_setup.hosts.placing import SCRIPTS
 HERE = Path(__file__).resolve().parent
 FOLDER = "srh-gimp3"
 _DATE = 2020, 1, 1, 0, 0, 0  # the same sources give the same zip
-_CREDIT = b"model.safetensors is DINOv2-small by Meta AI (facebook/dinov2-small), unchanged, under this licence.\n\n"
 _PACKED = ".whl", ".safetensors"
 
 
@@ -70,7 +70,7 @@ def fetch_wheels(systems: list[System], offline: str | None, folder: Path) -> No
 
 
 def fetch_backbone(program: str, shelf: Path, wheels: Path) -> None:
-    """By the engine's own code, on libraries that uv lends. Its licence must travel with it."""
+    """By the engine's own code, on libraries that uv lends."""
     chosen = backbone.parse(os.environ.get(backbone.VARIABLE) or backbone.AUTO)
     if chosen == backbone.NONE:
         return
@@ -81,9 +81,27 @@ def fetch_backbone(program: str, shelf: Path, wheels: Path) -> None:
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, (HERE.parent, HERE)))}
     subprocess.run(command, check=True, env=environment, stdout=subprocess.DEVNULL)
     shutil.move(str(shelf / backbone.FILE), wheels)
-    with zipfile.ZipFile(next(wheels.glob("huggingface_hub-*.whl"))) as client:  # which has the same licence
-        licence = client.read(next(name for name in client.namelist() if name.endswith("/LICENSE")))
-    (wheels / "model-licence.txt").write_bytes(_CREDIT + licence)
+
+
+def set_aside(folder: Path, aside: Path) -> list[str]:
+    """Moves the wheels that are under the GPL out of the zip's way, and returns their names."""
+    shutil.rmtree(aside, ignore_errors=True)
+    wheels = sorted(filter(notices.is_under_gpl, folder.glob("*/*.whl")))
+    for wheel in wheels:
+        aside.mkdir(exist_ok=True)
+        wheel.replace(aside / wheel.name)
+        print(f"Under the GPL, so beside the zip and not in it: {aside / wheel.name}")
+    return [wheel.name for wheel in wheels]
+
+
+def works_in(folder: Path) -> list[notices.Work]:
+    works = [notices.work_in(wheel) for wheel in sorted(folder.glob("*/*.whl"))]
+    if (folder / "wheels" / backbone.FILE).exists():
+        (client,) = folder.glob("wheels/huggingface_hub-*.whl")  # which has the same licence
+        texts = {"LICENSE": next(iter(notices.work_in(client).texts.values()))}
+        origin = f"facebook/dinov2-small on Hugging Face, as wheels/{backbone.FILE}"
+        works.append(notices.Work("DINOv2-small by Meta AI", "Apache-2.0", origin, texts))
+    return works
 
 
 def own_files() -> dict[str, bytes]:
@@ -110,7 +128,9 @@ def build(path: Path, systems: list[System], offline: str | None) -> None:
     with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
         folder = Path(scratch)
         fetch_wheels(systems, offline, folder)
+        left_out = set_aside(folder, path.with_name(f"{path.stem}-gpl"))
         with zipfile.ZipFile(folder / path.name, "w") as archive:
+            add(archive, notices.NAME, notices.written(works_in(folder), left_out))
             for name, content in sorted(own_files().items()):
                 add(archive, name, content)
             for fetched in sorted(folder.glob("*/*")):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from . import VERSION, demo, engine
 from .console import progress_bar
-from .engine import backbone, disk, errors, places
+from .engine import backbone, disk, errors, heic, places
 from .hosts import placing, profiles, programs
 from .hosts.profiles import Profile
 from .ledger import Ledger, absent_above, remove_if_empty
@@ -137,6 +137,8 @@ def _report(job: _Installation, gimps: list[programs.Gimp], found: list[Profile]
     if job.lack:
         print(f"The vision model (the backbone) is not installed: {job.lack}.")
         print("SRH works without it, but finds shadows less well. Install again to add it.")
+    if not heic.is_read_in(job.home):
+        print(f"SRH reads every format but HEIC. For that, {heic.HOW_TO_ADD}.")
     for fault in job.faults:
         print(fault, file=sys.stderr)
     if any(profile.able or profile.named or not profile.gimps for profile in job.placed):

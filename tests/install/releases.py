@@ -20,11 +20,13 @@ with zipfile.ZipFile(sys.argv[1], "w") as archive:
 
 
 def current(folder, system, python):
-    """The offline one for a system and its Python."""
+    """The offline one for a system and its Python. The wheels that it leaves out are in `gpl`, beside it."""
     with tempfile.TemporaryDirectory() as scratch:
         options = f"--system={system}", f"--offline={python}", f"--output={scratch}"
         subprocess.run([sys.executable, ROOT / "install" / "release.py", *options], check=True)
-        return _unzip(next(Path(scratch).glob("srh-*.zip")), folder)
+        release = _unzip(next(Path(scratch).glob("srh-*.zip")), folder)
+        shutil.copytree(next(Path(scratch).glob("srh-*-gpl")), folder / "gpl")
+    return release
 
 
 def first(folder, libraries_of):

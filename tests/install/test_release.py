@@ -4,9 +4,12 @@ import os
 import re
 import subprocess
 
+import numpy as np
 from PIL import Image
 
+import notices
 from srh_setup.engine import interpreters
+from tests.files.specimens import heic
 from tests.install.users import ROOT, contents
 
 
@@ -23,6 +26,10 @@ def test_an_ordinary_user_installs_checks_and_uninstalls_offline(user, release):
     with Image.open(re.search("picture is (.*)", said)[1]) as sheet:
         assert sheet.width > sheet.height
     assert user.ask_plugin("print(engine.status().state)") == "ready"
+
+    assert "SRH reads every format but HEIC" in said
+    (user.folder / "phone.heic").write_bytes(heic(np.zeros((64, 64, 3), np.uint8)))
+    assert "without its HEIC decoder" in user.run("srh", "remove", "phone.heic", "-o", "out.png", status=1)
 
     report = user.run("srh", "doctor")
     assert re.search(r"ok +Python 3.*numba \d.*\n +ok +A sample was rendered and harmonized", report)
@@ -43,9 +50,18 @@ def test_the_folder_is_a_plugin_that_gimp_would_start(release):
 
 
 def test_the_backbone_travels_with_its_licence(release):
-    assert re.search(
-        r"DINOv2.*Apache License\s+Version 2.0", (release / "wheels/model-licence.txt").read_text(), re.DOTALL
-    )
+    text = (release / notices.NAME).read_text("utf-8")
+    assert re.search(r"DINOv2-small by Meta AI, from .*\s+--- LICENSE\s+Apache License\s+Version 2.0", text)
+
+
+def test_every_wheel_has_its_notice_and_none_is_under_the_gpl(release):
+    text, wheels = (release / notices.NAME).read_text("utf-8"), list(release.glob("*/*.whl"))
+    assert len(wheels) > 20
+    for wheel in wheels:
+        name, version = wheel.name.split("-")[:2]
+        assert re.search(rf"(?im)^{name.replace('_', '.')} {version}, from .*\s+--- .*\s+\S", text)
+        assert not notices.is_under_gpl(wheel)
+    assert re.search(r"(?m)^  pillow_heif-.*\.whl$", text)
 
 
 def test_the_folder_holds_every_file_of_the_engine_and_nothing_for_maintainers(release):

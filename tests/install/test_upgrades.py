@@ -98,6 +98,22 @@ def test_a_failed_upgrade_names_its_cause_and_changes_nothing(user, toy_release)
     assert user.working_version() == "1"
 
 
+def test_heic_is_added_by_its_wheel_and_no_upgrade_takes_it_away(user, toy_release, release):
+    first, second = (toy_release(version=version, locked="tqdm|pillow-heif") for version in "12")
+    assert "every format but HEIC" in user.install(first)
+
+    wheels = shutil.copytree(release.with_name("gpl"), user.folder / "all wheels")
+    for wheel in (release / "wheels").iterdir():
+        (wheels / wheel.name).symlink_to(wheel)
+    assert "HEIC" not in user.install(first, "--wheels", wheels)
+    assert list(user.engine.glob("engines/*/lib/*/site-packages/pillow_heif"))
+
+    assert "reads HEIC photos, and this one would not" in user.install(second, status=1)
+    assert user.working_version() == "1"
+    user.install(second, "--wheels", wheels)
+    assert user.working_version() == "2"
+
+
 @pytest.mark.parametrize("interruption", [signal.SIGINT, signal.SIGHUP, signal.SIGKILL], ids=lambda it: it.name)
 def test_an_interrupted_upgrade_leaves_the_previous_version_working(user, toy_release, interruption):
     first, second = toy_release(), toy_release(version="2", warm_up="open('reached', 'w'); time.sleep(300)")

@@ -25,10 +25,10 @@ def hollow_copy(folder, release, version="1", warm_up="pass", libraries="tqdm"):
     return folder
 
 
-def make(folder, release, **features):
+def make(folder, release, locked="tqdm", **features):
     hollow_copy(folder, release, **features)
     lock = folder / "srh_setup" / "locks" / "engine.txt"
-    lock.write_text(re.search(r"(?m)^tqdm==.*\n(?: .*\n)+", lock.read_text())[0])
+    lock.write_text("".join(re.findall(rf"(?m)^(?:{locked})==.*\n(?: .*\n)+", lock.read_text())))
     # The Python that stands in for uv's download is this machine's own.
     for name in LAUNCHER, "srh_setup/engine/interpreters.py":
         (folder / name).write_text((folder / name).read_text().replace(interpreters.DOWNLOADED, public_python()[1]))

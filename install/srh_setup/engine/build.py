@@ -5,7 +5,21 @@ import os
 import re
 import sys
 
-from . import backbone, cpp_runtime, disk, errors, health, interpreters, places, processes, record, running, sources, uv
+from . import (
+    backbone,
+    cpp_runtime,
+    disk,
+    errors,
+    health,
+    heic,
+    interpreters,
+    places,
+    processes,
+    record,
+    running,
+    sources,
+    uv,
+)
 from .steps import Steps
 from .waiting import dismiss
 
@@ -69,7 +83,9 @@ def set_up(
         with disk.locked(places.lock_in(home)):
             dismiss(home)  # on Windows an engine holds its backbone's file, which may have to be replaced
             try:
-                if repair or health.status(home, thorough=True).state != health.READY:
+                adds_heic = wheels and heic.is_among(wheels) and not heic.is_read_in(home)
+                if repair or adds_heic or health.status(home, thorough=True).state != health.READY:
+                    heic.refuse_to_lose(home, wheels)
                     sandboxed = sandboxed or places.sandbox() in places.CONFINED
                     engine, lack = _Build(Steps(home, progress), wheels, sandboxed).run(model)
                 else:
@@ -194,7 +210,7 @@ class _Build(object):
         # type: (bool) -> None
         self.steps.begin("Unpacking the libraries" if self.wheels else "Downloading the libraries", 0.4, seconds=40)
         install = [self.uv, "pip", "install", "--python", self.engine.python, "--require-hashes", "--no-build"]
-        install += ["--no-deps", "--requirements", sources.ENGINE_LOCK]
+        install += ["--no-deps", "--requirements", heic.lock_for(self.wheels, self.engine.folder)]
         if self.wheels:
             install += ["--no-index", "--find-links", self.wheels]
         elif downloaded_before and self.steps.attempt(install + ["--offline"], self.environment):

@@ -52,7 +52,7 @@ _CAUSES = (
         r"not found in the provided package locations|index lookups were disabled",
         (),
         "the wheels folder lacks a library",
-        "Make that folder again for this version of SRH.",
+        'Add those that "Third-party notices.txt" asks for, or make that folder again for this version of SRH.',
     ),
     Cause(
         r"dns error|error sending request|Failed to (fetch|download)|NewConnectionError|timed out",

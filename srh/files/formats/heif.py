@@ -5,12 +5,13 @@ from __future__ import annotations
 import io
 import struct
 from dataclasses import replace
+from importlib.util import find_spec
 from typing import Any
 
 import imagecodecs
 import numpy as np
-import pillow_heif
 
+from srh.errors import SRHError
 from srh.files.formats.items import MainItem, main_item, without_frames
 from srh.files.formats.pillow import opened, picture_of, saved, with_notes
 from srh.files.formats.size import announce_size
@@ -20,8 +21,14 @@ from srh.files.picture import FURTHER_FRAMES, Picture, Stored, full_range, strai
 from srh.files.profiles import is_usable
 from srh.imaging.layout import Array
 
+_HAS_HEIC = find_spec("pillow_heif") is not None  # an offline zip lacks it, because its wheels are under the GPL
+if _HAS_HEIC:
+    import pillow_heif
+
 
 def read_heic(content: bytes) -> Stored:
+    if not _HAS_HEIC:
+        raise SRHError('SRH was installed without its HEIC decoder, so run "srh install --repair" with a connection.')
     item = main_item(content)
     file: Any = pillow_heif.open_heif(io.BytesIO(content), convert_hdr_to_8bit=False, hdr_to_16bit=False)
     image, bits = file[file.primary_index], file.info["bit_depth"]
