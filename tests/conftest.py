@@ -1,4 +1,4 @@
-"""One backbone and one real installation, shared by every test that needs the product as a user has it."""
+"""Which tests are heavy, and one backbone and one real installation for all that need the product as a user has it."""
 
 import os
 import subprocess
@@ -14,6 +14,16 @@ from srh_setup.engine import backbone, places
 from tests.model.mock_hub import MockHub
 
 INSTALLER = Path(__file__).parent.parent / "install" / "install.py"
+HEAVY_FIXTURES = {"installed", "release", "public", "start_gimp", "shared_gimp2", "in_gimp", "windows_host"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A test is heavy if it says so or needs a heavy fixture, also one that a parameter names."""
+    for item in items:
+        values = item.callspec.params.values() if hasattr(item, "callspec") else ()
+        if HEAVY_FIXTURES & {*item.fixturenames, *(value for value in values if isinstance(value, str))}:
+            item.add_marker("heavy")
 
 
 @pytest.fixture(scope="session", autouse=True)

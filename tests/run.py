@@ -1,7 +1,6 @@
-"""Sets up what the tests need and runs them. Arguments that are not listed here go to pytest.
+"""Sets up .venv and runs the quick tests, or those that are named. Arguments that are not listed here go to pytest.
 
-The locked libraries and tools go into .venv. The tests in real GIMPs and in Wine are skipped where those cannot be had,
-unless the variable CI is set.
+The quick tests need no root, and write only in the checkout, the user's caches and the temporary folder.
 """
 
 import argparse
@@ -23,9 +22,12 @@ PYTHON = places.python_in(str(VENV))
 TOOLS = Path(places.folder_from("XDG_CACHE_HOME", ".cache"), "srh-tests", "tools")
 BACKBONE = TOOLS.with_name("backbone")
 
-# Scripts and folders are looked up, so that a folder of tests can be added or renamed without a change here.
+# Scripts are looked up, so that a folder of tests can be moved without a change here.
 PREPARATIONS = {"GIMP 3": "gimp3/host.py", "GIMP 2.10": "python_fu.py", "Wine": "wine.py"}
 WARM_UP = "-c", "from srh.pipeline import warm_up; warm_up()"
+QUICK, HEAVY = ("-m", "not heavy"), ("-m", "heavy")  # conftest.py says which tests are heavy
+ON_EVERY_CORE = "--numprocesses=logical", "--maxprocesses=4", "--dist=worksteal"
+WITH_INSTALLATION = "tests/install", "tests/plugin"
 NONE_SELECTED = 5  # pytest's status
 
 
@@ -63,11 +65,6 @@ def script(name):
     return path
 
 
-def folders_with(*scripts):
-    """The folders directly below tests/ that hold these."""
-    return sorted({f"tests/{script(name).relative_to(ROOT / 'tests').parts[0]}" for name in scripts})
-
-
 def prepare(name):
     return python(
         script(PREPARATIONS[name]), stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace"
@@ -86,22 +83,29 @@ def prepare_side_by_side():
             print(f"Could not prepare {name}. {outcome.stderr.strip()}", flush=True)
 
 
-def run_in_two_halves(arguments):
-    """The engine's tests, and then those in Wine, run on one core while the GIMPs are built and tested on another."""
-    with_gimp = folders_with(PREPARATIONS["GIMP 3"], PREPARATIONS["GIMP 2.10"], "test_release.py")
-    with_wine = folders_with(PREPARATIONS["Wine"])
+def run_quick(arguments):
+    print("Compiling the engine", flush=True)
+    python(*WARM_UP)  # or each process would; if it fails, so do the tests
+    print("Running the quick tests; --all adds whole installs, real GIMPs and Wine", flush=True)
+    return python("-m", "pytest", *QUICK, *ON_EVERY_CORE, *arguments).returncode
+
+
+def run_all(arguments):
+    """In three processes, which share no costly fixture. The quick tests begin while the hosts are built."""
     quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    beside = {"The engine and the command line": [f"--ignore={it}" for it in with_gimp + with_wine], "Wine": with_wine}
-    with ThreadPoolExecutor(1) as pool:
+
+    def beside(*choice):
+        compiled.result()
+        return python("-m", "pytest", "-p", "no:cacheprovider", *choice, *arguments, **quiet)
+
+    with ThreadPoolExecutor(3) as pool:
         compiled = pool.submit(python, *WARM_UP, capture_output=True)
-        runs = {
-            title: pool.submit(python, "-m", "pytest", "-p", "no:cacheprovider", *choice, *arguments, **quiet)
-            for title, choice in beside.items()
-        }
+        runs = {"The quick tests": pool.submit(beside, *QUICK)}
         prepare_side_by_side()
+        runs["Wine, and the rest"] = pool.submit(beside, *HEAVY, *(f"--ignore={it}" for it in WITH_INSTALLATION))
         compiled.result()
         print("The installer and the plug-ins", flush=True)
-        statuses = {python("-m", "pytest", *with_gimp, *arguments).returncode}
+        statuses = {python("-m", "pytest", *HEAVY, *WITH_INSTALLATION, *arguments).returncode}
         for title, run in runs.items():
             print(title, run.result().stdout.decode(errors="replace"), sep="\n", flush=True)
             statuses.add(run.result().returncode)
@@ -123,6 +127,12 @@ def names_tests(arguments):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     elsewhere = parser.add_mutually_exclusive_group()
+    elsewhere.add_argument(
+        "--all",
+        action="store_true",
+        help="add whole installs, real GIMPs and Wine. As root on Debian this installs packages to build those hosts; "
+        "elsewhere their tests are skipped, or fail if the variable CI is set",
+    )
     elsewhere.add_argument("--gimp-3.2", dest="newer_gimp", action="store_true", help="run GIMP 3's tests in GIMP 3.2")
     elsewhere.add_argument("--wine", action="store_true", help="run the named tests in a Python for Windows")
     options, arguments = parser.parse_known_args()
@@ -140,7 +150,9 @@ def main():
         return run_in_gimp_3_2(arguments)
     if options.wine:
         return python(script("pytest_in_wine.py"), *arguments).returncode
-    return python("-m", "pytest", *arguments).returncode if names_tests(arguments) else run_in_two_halves(arguments)
+    if names_tests(arguments):
+        return python("-m", "pytest", *arguments).returncode
+    return run_all(arguments) if options.all else run_quick(arguments)
 
 
 if __name__ == "__main__":

@@ -2,6 +2,7 @@ import itertools
 import platform
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -9,6 +10,9 @@ import pytest
 
 from tests.install import releases, toy
 from tests.install.users import User, confinement, public_python
+
+# These import what only POSIX has.
+collect_ignore = ["test_first_install.py", "test_new_processor.py", "test_upgrades.py"] * (sys.platform == "win32")
 
 
 @pytest.fixture(scope="session")

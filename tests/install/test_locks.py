@@ -43,6 +43,7 @@ def files_for(resolved, system, minor):
     return {package.name: file for package, file in resolved.select(environment=markers, tags=accepted)}
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("system", release.SYSTEMS)
 def test_every_library_has_a_locked_wheel_for_every_python_that_may_be_chosen(resolved, system):
     locked = "".join(lock.read_text() for lock in LOCKS)

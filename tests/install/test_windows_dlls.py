@@ -10,11 +10,13 @@ from srh_setup.engine import cpp_runtime
 from tests.install.layouts import put
 
 
+@pytest.mark.heavy
 @pytest.mark.parametrize("minor", windows_dlls.MINORS)
 def test_nothing_is_lacking(minor):
     assert windows_dlls.check(minor) == []
 
 
+@pytest.mark.heavy
 def test_the_check_sees_a_library_that_is_missing_or_is_another(tmp_path):
     windows_dlls.unpack(windows_dlls.MINORS[-1], tmp_path)
     for name in {path.name for path in tmp_path.iterdir() if path.is_dir()} - {"numba", "psutil"}:
@@ -28,6 +30,7 @@ def test_the_check_sees_a_library_that_is_missing_or_is_another(tmp_path):
     assert "which the environment's msvcp140.dll lacks" in about_numba()
 
 
+@pytest.mark.heavy
 def test_the_check_sees_a_runtime_that_is_older_than_the_toolset(tmp_path):
     windows_dlls.unpack(windows_dlls.MINORS[-1], tmp_path)
     cpp_runtime.supply(str(tmp_path))

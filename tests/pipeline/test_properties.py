@@ -47,6 +47,7 @@ for case in draw_cases(per_shape=2, seed=1):
 """
 
 
+@pytest.mark.heavy
 def test_no_kernel_leaves_its_arrays(tmp_path):
     # The usual cache holds kernels compiled without the check.
     assert in_child(_BOUNDS, NUMBA_BOUNDSCHECK="1", NUMBA_CACHE_DIR=str(tmp_path))

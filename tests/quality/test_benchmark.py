@@ -9,6 +9,7 @@ import pytest
 
 SCORE = Path(__file__).resolve().parents[3] / "shared" / "benchmark" / "score.py"
 COLUMNS = "whole", "shadow", "colour", "texture", "edge", "outline"
+QUICK = "learned", "unselected"  # one suite for each action
 
 # About two points below what these scenes scored when the floors were set.
 FLOORS = {
@@ -56,7 +57,9 @@ def score(suite, preset, folder):
     return json.loads(figures.read_text())[suite]
 
 
-@pytest.mark.parametrize(("suite", "preset"), FLOORS)
+@pytest.mark.parametrize(
+    ("suite", "preset"), [pytest.param(*key, marks=() if key[0] in QUICK else pytest.mark.heavy) for key in FLOORS]
+)
 def test_scores_hold(suite, preset, tmp_path):
     figures = score(suite, preset, tmp_path)
     floors = dict(zip((*COLUMNS, "trust"), FLOORS[suite, preset], strict=False))
@@ -69,6 +72,7 @@ def test_scores_hold(suite, preset, tmp_path):
         pytest.xfail(f"below release 0.2.0: {unmet}")
 
 
+@pytest.mark.heavy
 def test_a_perfect_removal_is_hardly_harmed(tmp_path):
     figures = score("perfect", "auto", tmp_path)
     assert figures["colour_after"] <= 1.3

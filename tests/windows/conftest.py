@@ -12,18 +12,25 @@ from tests.windows.designer import Designer
 
 
 @pytest.fixture(scope="package")
-def windows():
+def windows_host():
     try:
         wine.prepare()
     except wine.UnavailableError as reason:
         unavailable(f"No Windows: {reason}")
+
+
+@pytest.fixture(scope="package")
+def windows(windows_host):
     with tempfile.TemporaryDirectory(prefix="srh-windows-") as folder, wine.Windows(Path(folder)) as windows:
         yield windows
 
 
 @pytest.fixture(scope="package")
 def release(windows):
-    return releases.current(windows.user / "Downloads" / "srh (1)", "windows", interpreters.DOWNLOADED)
+    """With the wheel for HEIC added, as its notices ask."""
+    release = releases.current(windows.user / "Downloads" / "srh (1)", "windows", interpreters.DOWNLOADED)
+    shutil.copytree(release.with_name("gpl"), release / "wheels", dirs_exist_ok=True)
+    return release
 
 
 @pytest.fixture(scope="module")
