@@ -186,6 +186,18 @@ def test_the_quick_mask_is_the_selection(single, sample, removed):
     check(single, quick_mask, removed, procedure=REMOVE_SHADOW)
 
 
+def test_a_soft_quick_mask_fades_as_its_selection_does(pair, sample):
+    soft = np.full(sample.mask.shape, 128, np.uint8)
+    pair.api.Selection.all(pair.image)
+    pair.paint(pair.image.get_selection(), soft, "Y")
+    saved = pair.read(pair.api.Selection.save(pair.image), "float32", "Y")  # as GIMP itself stores a selection
+    pair.image.remove_channel(pair.image.get_channels()[0])
+    pair.api.Selection.none(pair.image)
+    quick_mask = pair.channel("Qmask", saved)
+    quick_mask.set_visible(False)
+    check(pair, quick_mask, srh.harmonize(sample.photo, sample.removal, mask=soft).image)
+
+
 def test_a_quick_mask_that_was_never_painted_limits_nothing(pair, sample, harmonized):
     quick_mask = pair.channel("Qmask", np.zeros_like(sample.mask))
     quick_mask.set_visible(False)

@@ -42,11 +42,11 @@ def window_of(drawable: Gimp.Drawable) -> Window:
 def picture_of(drawable: Gimp.Drawable, pixel_format: Format, window: Window | None = None) -> Picture:
     """By default in the drawable's own window. Beyond that, pixels are zero."""
     own, buffer = window_of(drawable), checked(drawable.get_buffer())
-    part = window or own
+    part, name = window or own, _babl_name(pixel_format, drawable)
 
     def read(top: int, rows: int) -> bytes:
         strip = Gegl.Rectangle.new(part.left - own.left, part.top - own.top + top, part.cols, rows)
-        return buffer.get(strip, 1.0, _babl_name(pixel_format), Gegl.AbyssPolicy.NONE)
+        return buffer.get(strip, 1.0, name, Gegl.AbyssPolicy.NONE)
 
     return Picture(part, pixel_format, read)
 
@@ -59,10 +59,10 @@ def picture_of_layer(layer: Gimp.Layer, pixel_format: Format) -> Picture:
 
 def fill(drawable: Gimp.Drawable, pixel_format: Format, pixels: bytes, progress: Callable[[float], None]) -> None:
     buffer, (_, _, rows, cols) = checked(drawable.get_buffer()), window_of(drawable)
-    stride = cols * pixel_format.pixel_bytes
+    stride, name = cols * pixel_format.pixel_bytes, _babl_name(pixel_format, drawable)
     for top in range(0, rows, _STRIP_ROWS):
         strip = pixels[top * stride : (top + _STRIP_ROWS) * stride]
-        buffer.set(Gegl.Rectangle.new(0, top, cols, len(strip) // stride), _babl_name(pixel_format), strip)
+        buffer.set(Gegl.Rectangle.new(0, top, cols, len(strip) // stride), name, strip)
         buffer.flush()
         progress(top / rows)
 
@@ -77,5 +77,8 @@ def lossless_format(layer: Gimp.Layer) -> Format:
     return Format(2 if layer.is_gray() else 4, dtype or "float32")
 
 
-def _babl_name(pixel_format: Format) -> str:
-    return f"{_MODELS[pixel_format.channels]} {_TYPES[pixel_format.dtype]}"
+def _babl_name(pixel_format: Format, drawable: Gimp.Drawable) -> str:
+    """A channel of an 8-bit image is marked as perceptual, but GIMP selects by its numbers as they are."""
+    unconverted = pixel_format.channels == 1 and Babl.get_name(drawable.get_format()).startswith("Y' ")
+    model = "Y'" if unconverted else _MODELS[pixel_format.channels]
+    return f"{model} {_TYPES[pixel_format.dtype]}"
