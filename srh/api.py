@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,7 @@ from srh.intake.inputs import from_pillow, mask_from_pillow
 from srh.options import Options
 from srh.pipeline import plan_harmonize, plan_nothing, plan_removal
 from srh.render.correction import Correction
+from srh.render.light import gain_of
 from srh.result import Result
 
 __all__ = ["Result", "harmonize", "remove_shadow"]
@@ -30,6 +32,7 @@ def harmonize(
     mark: Array | None = None,
     keep: Array | None = None,
     heal: Array | None = None,
+    light: bool = False,
     progress: Progress | None = None,
     preset: str = "auto",
     **options: Any,
@@ -45,6 +48,7 @@ def harmonize(
         source: (rows, cols); where to take lit samples from. By default, everywhere outside the region.
         mark, keep: (rows, cols); rough strokes on shadow that was missed, and on what must not change.
         heal: (rows, cols); what it covers is rebuilt from lit patches.
+        light: also work out `Result.light`, the correction as a gain.
         progress: called with the share of the work done, 0..1. An exception raised in it stops the run.
         preset: "auto" or "paper".
         **options: strength, colour, texture, edge, finish, colour_model, ranges, seed.
@@ -57,7 +61,7 @@ def harmonize(
     photo, removal = from_pillow(photo, "photo"), from_pillow(removal, "removal")
     mask, source, mark, keep, heal = _masks(mask=mask, source=source, mark=mark, keep=keep, heal=heal)
     plan = partial(plan_harmonize, photo, removal, mask, source, mark=mark, keep=keep, heal=heal)
-    return _run(plan, partial(plan_nothing, photo, removal), Options(preset=preset, **options), progress)
+    return _run(plan, partial(plan_nothing, photo, removal), Options(preset=preset, **options), light, progress)
 
 
 def remove_shadow(
@@ -68,6 +72,7 @@ def remove_shadow(
     mark: Array | None = None,
     keep: Array | None = None,
     heal: Array | None = None,
+    light: bool = False,
     progress: Progress | None = None,
     preset: str = "auto",
     **options: Any,
@@ -83,7 +88,7 @@ def remove_shadow(
     photo = from_pillow(photo, "photo")
     selection, source, mark, keep, heal = _masks(selection=selection, source=source, mark=mark, keep=keep, heal=heal)
     plan = partial(plan_removal, photo, selection, source, mark=mark, keep=keep, heal=heal)
-    return _run(plan, partial(plan_nothing, photo, photo), Options(preset=preset, **options), progress)
+    return _run(plan, partial(plan_nothing, photo, photo), Options(preset=preset, **options), light, progress)
 
 
 def _masks(**masks: Array | None) -> list[Array | None]:
@@ -94,6 +99,7 @@ def _run(
     plan: Callable[[Options, Progress], Correction],
     fall_back: Callable[[], Correction],
     options: Options,
+    light: bool,
     progress: Progress | None,
 ) -> Result:
     try:
@@ -101,4 +107,8 @@ def _run(
     except NothingToDoError as reason:
         warnings.warn(str(reason), stacklevel=3)
         correction = fall_back()
-    return correction.render(options, progress=part(progress, _SEARCH_SHARE, 1))
+    result = correction.render(options, progress=part(progress, _SEARCH_SHARE, 1))
+    if not light:
+        return result
+    gain = gain_of(correction, options)
+    return replace(result, light=gain[..., 0] if result.image.ndim == 2 else gain)

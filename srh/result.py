@@ -22,6 +22,7 @@ class Result:
         confidence: (rows, cols) float32 in 0..1; low where the result may need retouching, in the region or not.
         region: (rows, cols) bool; True wherever `image` may differ from the removal.
         places: the boxes to check, the worst first, each (top, left, rows, cols) in the picture's pixels.
+        light: None unless it was asked for. Like `image` without alpha, in float32: the gain in linear light.
     """
 
     image: Array
@@ -31,6 +32,7 @@ class Result:
     _map_correction: Callable[[], Array] = field(repr=False)
     _map_chance: Callable[[str], Array] | None = field(default=None, repr=False)
     places: tuple[Window, ...] = ()
+    light: Array | None = None
 
     @property
     def verdict(self) -> Literal["good", "check"]:

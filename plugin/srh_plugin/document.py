@@ -34,7 +34,14 @@ Layer.__new__.__defaults__ = (False, None)
 # pixels: bytes in `format`, which has alpha. mask: one byte a pixel, or None.
 # clipped: it must keep the alpha of what lies beneath it (the composite mode Clip to backdrop).
 # lowest: it goes beneath the other new layers.
-NewLayer = namedtuple("NewLayer", "name window format pixels mask visible clipped note lowest")
+# mode: one of those in srh_plugin.runs. verdict: the bytes of srh_plugin.verdicts, or None.
+NewLayer = namedtuple("NewLayer", "name window format pixels mask visible clipped note lowest mode verdict")
+
+# pixels: one byte each, over the whole canvas.
+NewChannel = namedtuple("NewChannel", "name pixels note")
+
+# note, seal: the bytes that SRH left on it, or None. guarded: as in Dress.
+Channel = namedtuple("Channel", "id note seal guarded")
 
 # seal: the bytes of srh_plugin.seals, or None. styled: its opacity or mode was changed, or its mask turned off.
 # guarded: it has a lock or a live filter, which no new layer takes over.
@@ -108,6 +115,11 @@ class Document(object):
         # type: (int) -> Dress
         raise NotImplementedError
 
+    def channels(self):
+        # type: () -> List[Channel]
+        """Needed only by an adapter that can add channels."""
+        raise NotImplementedError
+
     def channel_pixels(self, channel):
         # type: (int) -> Optional[Picture]
         """A channel over the whole canvas, one value a pixel; None unless this image has that channel."""
@@ -118,8 +130,8 @@ class Document(object):
         """The selection or, while it is on, the Quick Mask, like a channel; None if nothing is selected."""
         raise NotImplementedError
 
-    def add_layers(self, above, new_layers, hide, progress):
-        # type: (int, Sequence[NewLayer], Sequence[int], Callable[[float], None]) -> List[int]
+    def add_layers(self, above, new_layers, hide, progress, new_channels=()):
+        # type: (int, Sequence[NewLayer], Sequence[int], Callable[[float], None], Sequence[NewChannel]) -> List[int]
         """Stacks the layers upwards from directly above the layer `above`, selects the first, and hides `hide`.
 
         srh_plugin.succession says what else becomes of those. It is one undo step, and does all or nothing.

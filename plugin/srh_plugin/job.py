@@ -3,13 +3,13 @@
 import time
 from contextlib import closing
 
-from srh_plugin import messages, runs
-from srh_plugin.actions import ALIGNED_LAYER, CONFIDENCE_LAYER, SYNTHESIS_LAYER
+from srh_plugin import delivery, messages, runs
 from srh_plugin.connection import Connection
-from srh_plugin.document import Format, NewLayer, Window
+from srh_plugin.document import Window
 from srh_plugin.failure import Failure, NothingToDo
-from srh_plugin.options import ADD_SYNTHESIS, MAX_PIXELS, OPTIONS, SEARCHED
+from srh_plugin.options import ADD_CHANNELS, ADD_SYNTHESIS, AS_LIGHT, MAX_PIXELS, OPTIONS, SEARCHED
 from srh_plugin.reading import Reading
+from srh_plugin.verdicts import Place
 
 MYPY = False
 if MYPY:
@@ -17,7 +17,7 @@ if MYPY:
 
     from srh_plugin.actions import Action
     from srh_plugin.connection import Progress, Reply
-    from srh_plugin.document import Document, Picture
+    from srh_plugin.document import Document, NewChannel, NewLayer, Picture
     from srh_plugin.reading import Inputs
     from srh_plugin.strokes import Stroke
 
@@ -66,8 +66,9 @@ class Job(object):
         self._action, self._document = action, document
         self._engine = Connection(start, document.gimp_pid)
         self.unaided = False  # the engine could not get its backbone
+        self.places = []  # type: List[Place]  # to check in what was last searched, the worst first
         self._loaded = None  # type: Optional[Inputs]
-        self._anchor, self._translucent = 0, False
+        self._anchor, self._light_anchor, self._translucent = 0, 0, False
         self._replaced = []  # type: List[int]
         self._searching = None  # type: Optional[Values]
         self._searched = None  # type: Optional[Values]
@@ -89,11 +90,12 @@ class Job(object):
 
     def run(self, inputs, values, progress, strokes=()):
         # type: (Inputs, Values, Progress, Sequence[Stroke]) -> List[int]
-        """Does whatever is left to do. Returns the new layers: the result, the confidence, perhaps the synthesis."""
+        """Does whatever is left to do. Returns the new layers: the result, the confidence, and then any others."""
         self.load(inputs, share(progress, 0, READING_SHARE))
         self.search(values, share(progress, READING_SHARE, 0.75), strokes)
-        new_layers = self._render(inputs, values, strokes, share(progress, 0.75, 0.85))
-        added = self._document.add_layers(self._anchor, new_layers, self._replaced, share(progress, 0.85, 1))
+        layers, channels = self._render(inputs, values, strokes, share(progress, 0.75, 0.85))
+        anchor = self._light_anchor if values.get(AS_LIGHT.name) else self._anchor
+        added = self._document.add_layers(anchor, layers, self._replaced, share(progress, 0.85, 1), channels)
         return added[:1] + added[:0:-1]
 
     def get_ahead(self, inputs, values, strokes=()):
@@ -119,7 +121,8 @@ class Job(object):
             if wider.anchor != reading.anchor:
                 reading = wider
                 self._send(reading, lambda _: progress(1))
-        self._loaded, self._anchor, self._replaced = inputs, reading.anchor, reading.replaced
+        self._loaded, self._replaced = inputs, reading.replaced
+        self._anchor, self._light_anchor = reading.anchor, reading.light_anchor
 
     def forget(self):
         # type: () -> None
@@ -135,11 +138,12 @@ class Job(object):
             self._engine.send("search", **wanted)
             self._searching, self._searched = wanted, None
         try:
-            self.unaided = self._engine.wait(progress)[0]["unaided"]
+            fields = self._engine.wait(progress)[0]
         except Failure:
             self._searching = None
             raise
-        self._searching, self._searched = None, wanted
+        self._searching, self._searched, self.unaided = None, wanted, fields["unaided"]
+        self.places = [Place(Window(*window), tuple(worst)) for window, worst in fields["places"]]
 
     def preview(self, view, window, step, values, progress):
         # type: (str, Window, int, Values, Progress) -> bytes
@@ -147,8 +151,8 @@ class Job(object):
 
         The others are "after", "region", "subject" and "confidence".
         """
-        self._searching = None
-        self._engine.send("preview", view=view, window=window, step=step, options=_for_engine(values))
+        self._searching, light = None, bool(values.get(AS_LIGHT.name))
+        self._engine.send("preview", view=view, window=window, step=step, options=_for_engine(values), light=light)
         return self._engine.wait(progress)[1][0]
 
     def find(self, progress):
@@ -198,28 +202,19 @@ class Job(object):
             progress(float(top) / window.rows)
 
     def _render(self, inputs, values, strokes, progress):
-        # type: (Inputs, Values, Sequence[Stroke], Progress) -> List[NewLayer]
-        self._engine.send("render", options=_for_engine(values), synthesis=bool(values.get(ADD_SYNTHESIS.name)))
+        # type: (Inputs, Values, Sequence[Stroke], Progress) -> Tuple[List[NewLayer], List[NewChannel]]
+        synthesis, channels, light = (bool(values.get(it.name)) for it in (ADD_SYNTHESIS, ADD_CHANNELS, AS_LIGHT))
+        self._engine.send("render", options=_for_engine(values), synthesis=synthesis, channels=channels, light=light)
         fields, parts = self._engine.wait(progress)
         if not parts:
             raise NothingToDo(messages.NOTHING_CHANGED)
-        window, colours, clipped = Window(*fields["window"]), self._document.format, self._translucent
-        labels = self._document.labels()
+        blocks = {name: (Window(*window), part) for (name, window), part in zip(fields["blocks"], parts)}
+        action, document, labels = self._action, self._document, self._document.labels()
         items = {role: labels[item] for role, item in inputs._asdict().items() if item in labels}
-
-        def layer(name, part, pixel_format, pixels, mask, place=window):
-            # type: (str, str, Format, bytes, Optional[bytes], Window) -> NewLayer
-            run = runs.Run(self._action.name, part, items, strokes, self._document.canvas, window, fields["probes"])
-            lowest = part == runs.ALIGNED
-            visible, clips = part in runs.PICTURES, clipped and part != runs.CONFIDENCE
-            return NewLayer(name, place, pixel_format, pixels, mask, visible, clips, runs.to_note(run), lowest)
-
-        image, mask, confidence = parts[:3]
-        layers = [layer(self._action.layer_name, runs.RESULT, colours, image, mask)]
-        if fields["aligned"]:
-            layers.append(layer(ALIGNED_LAYER, runs.ALIGNED, colours, parts.pop(), None, self._document.canvas))
-        layers += [layer(SYNTHESIS_LAYER, runs.SYNTHESIS, colours, part, mask) for part in parts[3:]]
-        return layers + [layer(CONFIDENCE_LAYER, runs.CONFIDENCE, Format(colours.channels, "uint8"), confidence, None)]
+        window = blocks[runs.RESULT][0]
+        run = runs.Run(action.name, runs.RESULT, items, strokes, document.canvas, window, fields["probes"], light)
+        layers = delivery.layers_of(blocks, run, action.layer_name, document.format, self._translucent, self.places)
+        return layers, delivery.channels_of(blocks, run)
 
 
 def _search_for(values, strokes):

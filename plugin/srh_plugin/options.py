@@ -58,9 +58,27 @@ ADD_SYNTHESIS = Option(
     (),
     True,
 )
-SETTINGS = OPTIONS + (ADD_SYNTHESIS,)
+ADD_CHANNELS = Option(
+    "add_channels",
+    _("Add subject and shadow as channels"),
+    _("Also adds two hidden channels, from which to make a selection or a mask."),
+    False,
+    None,
+    (),
+    True,
+)
+AS_LIGHT = Option(
+    "as_light",
+    _("Result as a light layer"),
+    _("Adds the light alone, without Texture. You can paint on it, and it follows later retouching of the photo."),
+    False,
+    None,
+    (),
+    False,
+)
+SETTINGS = OPTIONS + (ADD_SYNTHESIS, ADD_CHANNELS, AS_LIGHT)
 # Scripts pass arguments by position, so later ones go last in GIMP 3, and GIMP 2.10 does without them.
-FIRST_SETTINGS = tuple(option for option in SETTINGS if option is not FINISH)
+FIRST_SETTINGS = tuple(option for option in SETTINGS if option not in (FINISH, ADD_CHANNELS, AS_LIGHT))
 REPLACE = Option(  # for scripts; the menu always does
     "replace",
     _("Replace the earlier result"),

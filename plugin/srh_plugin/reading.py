@@ -33,7 +33,7 @@ class Inputs(namedtuple("Inputs", "layer photo source mark keep heal")):
 class Reading(object):
     """`readers` pairs each picture's role with a function that opens it.
 
-    The result belongs above `anchor`, and takes the place of the layers `replaced`.
+    The result belongs above `anchor`, or as light above `light_anchor`, and takes the place of the layers `replaced`.
     """
 
     def __init__(self, action, document, inputs, translucent=False):
@@ -47,6 +47,9 @@ class Reading(object):
         self.readers = []  # type: List[Tuple[str, Reader]]
         marks = {layer for role in MARKS for layer in self._add_marks(role)}
         seen = stack.up_to(self.anchor) - marks - history.aids - set(self.replaced)
+        # Light in a group reaches only what that holds, so it leaves one that holds only a part of the picture.
+        outer = stack.anchor(inputs.layer, translucent=True)
+        self.light_anchor = history.top_of(outer) if set(stack.painted(seen)) - stack.within(outer) else self.anchor
         if action is HARMONIZE:
             self._add_pair(seen, seen - stack.up_to(lowest))
         else:

@@ -11,8 +11,10 @@ if MYPY:
     from typing import Optional
 
 PARASITE = "srh-run"
-RESULT, ALIGNED = PICTURES = "result", "aligned"  # the parts that show
+RESULT, DARKENING, ALIGNED = PICTURES = "result", "darkening", "aligned"  # the parts that show
 CONFIDENCE, SYNTHESIS = "confidence", "synthesis"
+SUBJECT, SHADOW = "subject", "shadow"  # channels
+NORMAL, DIVIDE, MULTIPLY = "normal", "divide", "multiply"  # the last two in linear light
 
 _LATER_BRUSHES = PICKS + (HEAL,)
 _FORMAT = 1  # later ones may add fields, but keep these and their meaning
@@ -21,7 +23,15 @@ _FORMAT = 1  # later ones may add fields, but keep these and their meaning
 # items: the (name, tattoo) of each layer or channel that the run was given, by the field of Inputs.
 # canvas, window: the image's and the result's, as they were then.
 # probes: points spread over the area that changed, as shares of the window's rows and cols.
-Run = namedtuple("Run", "action part items strokes canvas window probes")
+# light: its result is the light alone.
+Run = namedtuple("Run", "action part items strokes canvas window probes light")
+Run.__new__.__defaults__ = (False,)
+
+
+def mode_of(run):
+    # type: (Optional[Run]) -> str
+    """The one that a layer was made with."""
+    return {RESULT: DIVIDE, DARKENING: MULTIPLY}.get(run.part, NORMAL) if run and run.light else NORMAL
 
 
 def to_note(run):
@@ -29,6 +39,8 @@ def to_note(run):
     """The later brushes have a field of their own, with their places, so that any release reads the rest."""
     fields = dict(run._asdict(), format=_FORMAT, strokes=[it for it in run.strokes if it.brush not in _LATER_BRUSHES])
     later = [(place, stroke) for place, stroke in enumerate(run.strokes) if stroke.brush in _LATER_BRUSHES]
+    if not run.light:
+        del fields["light"]
     if later:
         fields["later_strokes"] = later
     return json.dumps(fields, separators=(",", ":"), sort_keys=True).encode("ascii")
@@ -53,6 +65,7 @@ def from_note(note):
             Window(*map(int, fields["canvas"])),
             Window(*map(int, fields["window"])),
             [(float(row), float(col)) for row, col in fields["probes"]],
+            bool(fields.get("light")),
         )
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         return None

@@ -8,12 +8,16 @@ import sys
 from argparse import Namespace
 from contextlib import closing
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from srh.cli.faults import Fault, complain, printable
 from srh.cli.folder import work_through
 from srh.cli.jobs import Batch, Job, single_job
 from srh.cli.relay import Relay, State
 from srh.options import Options, describe
+
+if TYPE_CHECKING:
+    from srh.imaging.grid import Window
 
 _BAR = "{percentage:3.0f}% |{bar}| {elapsed} {desc}{postfix}"
 _TUNING = "tuning for this computer, once"
@@ -31,10 +35,12 @@ def run(arguments: Namespace) -> int:
         complain(outcome.sentence)
         return 1
     if not arguments.quiet:
-        for note in outcome:
+        for note in outcome.notes:
             complain(note)
         for path in job.outputs.values():
             print(printable(f"Wrote {path}"))
+        if outcome.places:
+            print(_advice(job.outputs["result"], outcome.places))
     return 0
 
 
@@ -51,10 +57,18 @@ def _run_batch(batch: Batch, options: Options, arguments: Namespace) -> int:
 
         write_sheet(entries_of(tally), batch.sheet_folder)
     if not arguments.quiet:
+        for result, places in tally.doubtful.items():
+            print(_advice(result, places))
         skipped = f", {len(batch.skipped)} skipped" if batch.skipped else ""
+        doubtful = f", {len(tally.doubtful)} doubtful" if tally.doubtful else ""
         written, done, failed = map(len, (tally.written, tally.done_before, tally.failed))
-        print(f"{written} written, {done} already done, {failed} failed{skipped}.")
+        print(f"{written} written, {done} already done, {failed} failed{skipped}{doubtful}.")
     return 1 if tally.failed else 0
+
+
+def _advice(result: Path, places: tuple[Window, ...]) -> str:
+    boxes = ", ".join(f"{cols}x{rows}+{left}+{top}" for top, left, rows, cols in places)
+    return printable(f"Check {result} at {boxes}")
 
 
 class _Terminal:

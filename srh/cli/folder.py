@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from srh.cli import relay
 from srh.cli.faults import Fault
 from srh.cli.jobs import Batch, Job
 from srh.options import Options
+
+if TYPE_CHECKING:
+    from srh.imaging.grid import Window
 
 
 class Watcher(relay.Watcher, Protocol):
@@ -23,6 +26,7 @@ class Tally:
     done_before: list[Job] = field(default_factory=list)
     failed: dict[Path, Fault] = field(default_factory=dict)  # by photo
     removals: dict[Path, Path | None] = field(default_factory=dict)  # likewise
+    doubtful: dict[Path, tuple[Window, ...]] = field(default_factory=dict)  # the places to check, by written result
 
 
 def work_through(batch: Batch, options: Options, is_done: Callable[[Job], bool], watcher: Watcher) -> Tally:
@@ -47,6 +51,8 @@ def work_through(batch: Batch, options: Options, is_done: Callable[[Job], bool],
             fail(job.inputs["photo"], outcome)
             continue
         tally.written.append(job)
-        for note in outcome:
+        if outcome.places:
+            tally.doubtful[job.outputs["result"]] = outcome.places
+        for note in outcome.notes:
             watcher.remark(note)
     return tally

@@ -11,10 +11,10 @@ from srh.cli.pairing import candidates, folded
 from srh.errors import SRHError
 from srh.files.names import READABLE, WRITTEN, format_of, images_in
 
-BESIDE_OUTPUT = object()  # the value of --confidence or --sheet when it names no file
+BESIDE_OUTPUT = object()  # the value of a flag such as --sheet when it names no file
 
 _COMPANIONS = ("removal", "mask", "source", "mark", "keep", "heal")
-_EXTRAS = ("confidence", "sheet")
+_EXTRAS = {"confidence": "png", "sheet": "png", "subject": "png", "shadow": "png", "light": "tif"}  # by default
 _SHEET_FOLDER, _TILES = "srh-contact-sheet", ".tiles"
 
 
@@ -143,7 +143,7 @@ def _result_name(photo: Path, extension: str | None) -> str:
 
 
 def _extra_name(result: Path, extra: str) -> str:
-    return f"{result.stem}-{extra}.png"
+    return f"{result.stem}-{extra}.{_EXTRAS[extra]}"
 
 
 def _is_same(first: Path, second: Path) -> bool:
@@ -168,6 +168,8 @@ def _check_none_is_the_selection(arguments: Namespace) -> None:
 
 def _check_outputs(job: Job, overwrite: bool) -> None:
     paths = list(job.outputs.values())
+    if (light := job.outputs.get("light")) and format_of(light) != "TIFF":
+        raise SRHError(f'The light has values above white, so "{light}" must end in .tif.')
     for index, path in enumerate(paths):
         format_of(path)
         if any(_is_same(path, other) for other in paths[:index]):

@@ -83,6 +83,9 @@ def _add_correction_flags(command: argparse.ArgumentParser) -> None:
     for name, content in (
         ("confidence", "a grey picture, dark where the result may need retouching"),
         ("sheet", "the input, the result and the confidence side by side"),
+        ("subject", "a mask of what was taken for things, people and print"),
+        ("shadow", "a mask of what was taken for the shadow"),
+        ("light", "the light alone, as a TIFF to divide the picture by"),
     ):
         tip = f"also write {content} (without FILE: beside OUT)"
         output.add_argument(f"--{name}", type=Path, nargs="?", const=BESIDE_OUTPUT, metavar="FILE", help=tip)

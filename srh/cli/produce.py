@@ -14,7 +14,8 @@ from srh.cli.jobs import Job
 from srh.cli.masks import read_masks
 from srh.cli.receipts import KEYWORD, Receipt
 from srh.cli.waiting import begin, finish
-from srh.files.contact_sheet import doubt_of, make_tile
+from srh.files.colorimetry import Colorimetry
+from srh.files.contact_sheet import make_tile
 from srh.files.encode import check_fits, encode
 from srh.files.lost_profile import with_lost_profile
 from srh.files.names import format_of
@@ -22,10 +23,12 @@ from srh.files.picture import Picture, at_depth
 from srh.files.read import read_picture
 from srh.files.sheet import confidence_panel, make_sheet
 from srh.files.srgb import Converted, from_srgb, to_srgb
+from srh.imaging.grid import Window
 from srh.imaging.layout import Array
 from srh.imaging.progress import Progress, part
 from srh.options import Options
 from srh.pipeline import plan_harmonize, plan_removal
+from srh.render.light import gain_of
 from srh.result import Result
 
 
@@ -39,7 +42,7 @@ class Loaded(NamedTuple):
 class Corrected(NamedTuple):
     pictures: dict[str, Picture]  # by the role of each output
     options: Options
-    doubt: float
+    places: tuple[Window, ...]
     left_out: tuple[str, ...]  # of what the photo's file held
     notes: list[str]
 
@@ -47,6 +50,7 @@ class Corrected(NamedTuple):
 class Produced(NamedTuple):
     files: dict[Path, bytes]
     notes: list[str]  # also what the result lacks
+    places: tuple[Window, ...]
 
 
 def load(job: Job) -> Loaded:
@@ -64,8 +68,10 @@ def correct(job: Job, loaded: Loaded, options: Options, progress: Progress) -> C
     else:
         correction = plan_harmonize(photo.srgb, removal.srgb, mask, source, options, searching, **strokes)
     result = correction.render(options, progress=part(progress, 0.7, 0.9))
+    if "light" in job.outputs:
+        result = replace(result, light=gain_of(correction, options))
     pictures = {role: _picture(role, result, photo, removal) for role in job.outputs}
-    return Corrected(pictures, options, doubt_of(result), photo.picture.left_out, notes)
+    return Corrected(pictures, options, result.places, photo.picture.left_out, notes)
 
 
 def encoded(job: Job, corrected: Corrected) -> Produced:
@@ -74,14 +80,14 @@ def encoded(job: Job, corrected: Corrected) -> Produced:
     for role, path in job.outputs.items():
         picture = corrected.pictures[role]
         if role == "tile":
-            receipt = Receipt.of(job, corrected.options, corrected.doubt, files[job.outputs["result"]])
+            receipt = Receipt.of(job, corrected.options, len(corrected.places), files[job.outputs["result"]])
             picture = replace(picture, texts={KEYWORD: receipt.as_text()})
         files[path], lost = encode(picture, path)
         if lost:
             notes.append(f'"{path}" lacks the photo\'s {_listed(lost)}, which {format_of(path)} cannot hold.')
         if role == "result" and corrected.left_out:
             notes.append(f'"{path}" lacks the photo\'s {_listed(corrected.left_out)}, which SRH cannot carry over.')
-    return Produced(files, notes)
+    return Produced(files, notes, corrected.places)
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -99,8 +105,12 @@ def _read_pair(job: Job) -> tuple[Converted, Converted | None]:
 def _picture(role: str, result: Result, photo: Converted, removal: Converted | None) -> Picture:
     if role == "result":
         return from_srgb(result.image, photo, removal)
-    if role == "confidence":
-        return Picture(at_depth(result.confidence[..., None], np.uint8), dpi=photo.picture.dpi)
+    if role in ("confidence", "subject", "shadow"):
+        return Picture(at_depth(getattr(result, role)[..., None], np.uint8), dpi=photo.picture.dpi)
+    if role == "light":
+        assert result.light is not None
+        linear = Colorimetry(curve=1.0).profile(result.light.shape[2])
+        return Picture(1 / result.light, profile=linear, dpi=photo.picture.dpi)
     if role == "tile":
         return Picture(make_tile(photo.srgb, result.image))
     inputs = [("Photo", photo.srgb), *([("Removal", removal.srgb)] if removal else [])]

@@ -16,15 +16,15 @@ KEYWORD = "srh-receipt"  # of the PNG's text
 
 
 class Receipt(NamedTuple):
-    doubt: float
     recipe: dict[str, Any]  # the options, and which inputs there were
     place: int  # a checksum of the photo's path
     size: int  # the photo's, in bytes
     checksum: int  # of the result's file
+    places: int | None  # how many there are to check; the first receipts did not say
 
     @classmethod
-    def of(cls, job: Job, options: Options, doubt: float, result: bytes) -> Receipt:
-        return cls(doubt, recipe_of(job, options), *_marks_of(job.inputs["photo"]), zlib.crc32(result))
+    def of(cls, job: Job, options: Options, places: int, result: bytes) -> Receipt:
+        return cls(recipe_of(job, options), *_marks_of(job.inputs["photo"]), zlib.crc32(result), places)
 
     @classmethod
     def on(cls, tile: Path) -> Receipt | None:
@@ -33,9 +33,9 @@ class Receipt(NamedTuple):
 
         try:
             with Image.open(tile, formats=["PNG"]) as image:
-                fields = json.loads(image.text[KEYWORD])  # type: ignore[attr-defined]
+                fields = {"places": None} | json.loads(image.text[KEYWORD])  # type: ignore[attr-defined]
             receipt = cls(*(fields[name] for name in cls._fields))
-            return receipt if 0 <= receipt.doubt <= 1 else None
+            return receipt if isinstance(receipt.places, int | None) else None
         except (KeyError, OSError, SyntaxError, TypeError, ValueError):
             return None
 

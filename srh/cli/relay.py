@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Protocol, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 from srh.cli.faults import Fault
 from srh.cli.jobs import Job
@@ -21,11 +21,18 @@ from srh.options import Options
 
 if TYPE_CHECKING:
     from srh.cli.produce import Corrected, Loaded, Produced
+    from srh.imaging.grid import Window
 
 Given = TypeVar("Given")
 Value = TypeVar("Value")
 
-Outcome = tuple[Job, list[str] | Fault]  # the notes on a job that was written, or why it was not
+
+class Written(NamedTuple):
+    notes: list[str]
+    places: tuple[Window, ...]  # to check
+
+
+Outcome = tuple[Job, Written | Fault]
 
 
 @dataclass
@@ -130,9 +137,9 @@ def _load(job: Job) -> Loaded:
     return load(job)
 
 
-def _put_in_place(produced: Produced) -> list[str]:
+def _put_in_place(produced: Produced) -> Written:
     for path in produced.files:
         with suppress(OSError):  # writing the file gives the reason
             path.parent.mkdir(parents=True, exist_ok=True)
     write_all(produced.files)
-    return produced.notes
+    return Written(produced.notes, produced.places)

@@ -20,18 +20,20 @@ class Entry(NamedTuple):
     photo: Path
     removal: Path | None = None
     tile: Path | None = None
-    doubt: float = 1.0
+    places: int | None = None  # how many there are to check, if that is known
     fault: Fault | None = None
 
 
 def entries_of(tally: Tally) -> list[Entry]:
-    """Photos without a result come first, and then the doubtful ones."""
+    """Photos without a result come first, then those with the most places to check, and the good ones last."""
     entries = [Entry(photo, tally.removals.get(photo), fault=fault) for photo, fault in tally.failed.items()]
     for job in tally.written + tally.done_before:
         entry, tile = Entry(job.inputs["photo"], job.inputs.get("removal")), job.outputs["tile"]
         receipt = Receipt.on(tile)
-        entries.append(entry._replace(tile=tile, doubt=receipt.doubt) if receipt else entry)
-    return sorted(entries, key=lambda entry: (not entry.fault, -entry.doubt, entry.photo.name))
+        entries.append(entry._replace(tile=tile, places=receipt.places) if receipt else entry)
+    return sorted(
+        entries, key=lambda entry: (not entry.fault, entry.places == 0, -(entry.places or 0), entry.photo.name)
+    )
 
 
 def write_sheet(entries: list[Entry], folder: Path) -> None:
@@ -47,4 +49,6 @@ def write_sheet(entries: list[Entry], folder: Path) -> None:
 
 
 def _remark(entry: Entry) -> str:
-    return entry.fault.sentence if entry.fault else f"Confidence {1 - entry.doubt:.0%}" * bool(entry.tile)
+    if entry.fault:
+        return entry.fault.sentence
+    return f"Places to check: {entry.places}" if entry.places else "Looks good" * (entry.places == 0)

@@ -9,8 +9,9 @@ import imagecodecs
 import numpy as np
 
 from srh.errors import SRHError
-from srh.files.profiles import decode_srgb, space_of
+from srh.files.profiles import space_of
 from srh.imaging.layout import Array
+from srh.imaging.linear_light import decode_srgb
 
 D65 = 0.3127, 0.329
 # LittleCMS stamps a profile with the time, and this one is recognised by its bytes in other processes.

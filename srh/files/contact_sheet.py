@@ -7,14 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 from PIL import Image, ImageDraw
 
 from srh.files.lettering import write_line
 from srh.files.sheet import BACKGROUND, INK, thumbnail
 from srh.imaging.layout import Array
-from srh.result import Result
 
 _ACROSS, _DOWN = 3, 8
 PER_PAGE = _ACROSS * _DOWN
@@ -31,13 +29,6 @@ class Cell(NamedTuple):
     name: str
     remark: str
     tile: Path | None
-
-
-def doubt_of(result: Result) -> float:
-    """From 0 to 1. The sheet shows the highest first."""
-    if not result.region.any():
-        return 0.0
-    return min(max(1 - float(cv2.mean(result.confidence, result.region.view(np.uint8))[0]), 0.0), 1.0)
 
 
 def make_tile(before: Array, after: Array) -> Array:

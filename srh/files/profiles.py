@@ -9,13 +9,13 @@ import imagecodecs
 import numpy as np
 
 from srh.imaging.layout import Array
+from srh.imaging.linear_light import decode_srgb, encode_srgb
 from srh.imaging.pixels import LUMA, to_unit
 
 _SRGB = imagecodecs.cms_profile("srgb")
 _MODELS = {1: "gray", 3: "rgb", 4: "cmyk"}
 _SIGNATURES = {1: b"GRAY", 3: b"RGB ", 4: b"CMYK"}
 _PERCENT = np.float32(100)  # LittleCMS counts floating-point ink from 0 to 100
-_KNEE = 0.0031308  # where sRGB's straight foot meets its curve
 
 
 class Space:
@@ -127,11 +127,3 @@ class _Profiled(Space):
 
         exact = np.allclose(look_up(self._probes), self._transform_to_srgb(self._probes), atol=1e-4)
         return look_up if exact else None
-
-
-def decode_srgb(colours: Array) -> Array:
-    return np.where(colours <= 12.92 * _KNEE, colours / 12.92, ((np.abs(colours) + 0.055) / 1.055) ** 2.4)
-
-
-def encode_srgb(light: Array) -> Array:
-    return np.where(light <= _KNEE, 12.92 * light, 1.055 * np.maximum(light, _KNEE) ** np.float32(1 / 2.4) - 0.055)

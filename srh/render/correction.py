@@ -20,6 +20,7 @@ from srh.render.canvas import Canvas
 from srh.render.extras import Extras
 from srh.render.upsample import Taps
 from srh.render.verdict import doubtful_places
+from srh.render.views import SHOWN_BELOW
 from srh.repair.outcome import Repair
 from srh.result import Result
 
@@ -59,6 +60,12 @@ class Correction:
         return reduce(Window.joined, windows)
 
     @cached_property
+    def judged_bounds(self) -> Window:
+        """A window that also holds the doubt that shows outside the region."""
+        doubted = self.confidence < SHOWN_BELOW
+        return self.bounds.joined(self.grid.pixels_of(around(doubted, 1))) if doubted.any() else self.bounds
+
+    @cached_property
     def places(self) -> tuple[Window, ...]:
         """Where to check the result, in the picture's pixels. The amounts do not move them."""
         return tuple(Window(*map(int, self.grid.pixels_of(cells))) for cells in doubtful_places(self.confidence))
@@ -78,20 +85,23 @@ class Correction:
     ) -> Result:
         """The result at every `step`-th pixel of `window`. Of the options, only the four amounts count."""
         photo, removal = (self._cut(it, window, step) for it in (self.originals.photo, self.originals.removal))
-        limit = None if self.originals.limit is None else self._cut(self.originals.limit, window, step)
         canvas, drawing = Canvas.of(removal, part(progress, 0, _FILLING_SHARE)), part(progress, _FILLING_SHARE, 1)
         taps = self._taps(window, step)
         amounts = replace(options, strength=1.0) if self.retouches else options  # they are faded with the rest
-        upsample.draw(self._field(amounts), *taps, photo, limit, canvas, drawing)
-        for retouch in self.retouches:
-            retouching.apply(retouch, amounts, canvas, self._inside(window), step, limit)
+        upsample.draw(self._field(amounts), *taps, photo, self._limit(window, step), canvas, drawing)
         if self.retouches:
+            self.retouch(canvas, amounts, window, step)
             retouching.fade(canvas, removal, options.strength)
         image, repair = self._for_caller(canvas.image), self.repair
         chances = {"shadow": repair.shadow, "subject": repair.subject}
         extras = Extras(image, canvas.region, taps, self._rebuilt, repair.synthesis, repair.correction_map, chances)
         lazy = extras.synthesis, extras.correction_map, extras.chance
         return Result(image, canvas.confidence, canvas.region, *lazy, self.places)
+
+    def retouch(self, canvas: Canvas, options: Options, window: Window | None, step: int) -> None:
+        """Paints on a canvas that is cut as `render` cuts."""
+        for retouch in self.retouches:
+            retouching.apply(retouch, options, canvas, self._inside(window), step, self._limit(window, step))
 
     @cached_property
     def _allowed(self) -> Array | np.float32:
@@ -111,6 +121,9 @@ class Correction:
 
     def _cut(self, array: Array, window: Window | None, step: int) -> Array:
         return array[(window or self._whole).slices][::step, ::step]
+
+    def _limit(self, window: Window | None, step: int) -> Array | None:
+        return None if self.originals.limit is None else self._cut(self.originals.limit, window, step)
 
     def _for_caller(self, picture: Array) -> Array:
         return picture[..., 0] if self.originals.flat else picture

@@ -14,6 +14,8 @@ from srh.result import Result
 # From doubtful to trusted. Lightness and hue both change, so that it reads with any kind of colour vision.
 CONFIDENCE_COLOURS = ((200, 30, 45), (245, 140, 50), (250, 235, 160), (130, 190, 220), (50, 115, 190))
 
+SHOWN_BELOW = 0.9  # outside the region, a higher confidence is not worth a colour or a layer's pixel
+
 REGION_COLOUR, SUBJECT_COLOUR = (255, 70, 170), (255, 225, 40)
 _STOPS = np.linspace(0, 255, len(CONFIDENCE_COLOURS))
 _RAMP = np.stack([np.interp(range(256), _STOPS, part) for part in zip(*CONFIDENCE_COLOURS, strict=True)], axis=1)
@@ -44,12 +46,17 @@ def subject(result: Result) -> Array:
     return view
 
 
+def judged(result: Result) -> Array:
+    """Bool: where the confidence is shown."""
+    return result.region | (result.confidence < SHOWN_BELOW)
+
+
 def confidence(result: Result) -> Array:
     """False colour, through which the photo's shapes still show."""
     view = plain(result.image).copy()
     grey = cv2.cvtColor(view, cv2.COLOR_RGBA2GRAY)[..., None]
     tint = _RAMP[np.rint(255 * result.confidence).astype(np.uint8)]
-    view[..., :3] = np.where(result.region[..., None], 0.78 * tint + 0.22 * grey, 0.6 * grey)
+    view[..., :3] = np.where(judged(result)[..., None], 0.78 * tint + 0.22 * grey, 0.6 * grey)
     return view
 
 

@@ -1,16 +1,20 @@
-"""Points that stand for a region, which is (rows, cols) bool."""
+"""Points that stand for a region, which is (rows, cols) bool, or for a place to check."""
 
 from __future__ import annotations
 
 import cv2
 import numpy as np
 
+from srh.imaging import blur
+from srh.imaging.grid import Window
 from srh.imaging.layout import Array
+from srh.render.correction import Correction
 
 COARSE_SIDE = 512  # pixels along a region's longer side that are enough to place them
 
 _PROBES = 48
 _TILE = 16  # taking the points tile by tile spreads the probes both ways
+_SPOT = 4  # cells over which doubt is averaged, so that no speck is taken for the worst of a place
 
 
 def heart(region: Array) -> tuple[int, int] | None:
@@ -22,6 +26,16 @@ def heart(region: Array) -> tuple[int, int] | None:
     points = np.argwhere(labels == largest)
     row, col = points[np.square(points - centroids[largest, ::-1]).sum(axis=1).argmin()]
     return int(row), int(col)
+
+
+def worst_in(place: Window, correction: Correction) -> tuple[int, int]:
+    """The (row, col) to look at, since a place can be larger than the preview, and sound in its middle."""
+    cell, corner = correction.grid.cell, correction.grid.window
+    cells = Window(place.top - corner.top, place.left - corner.left, place.rows, place.cols)
+    inside = tuple(slice(piece.start // cell, -(-piece.stop // cell)) for piece in cells.slices)
+    confidence = blur(correction.confidence, _SPOT)[inside]
+    row, col = np.unravel_index(confidence.argmin(), confidence.shape)
+    return int(place.top + row * cell), int(place.left + col * cell)
 
 
 def probes(region: Array) -> list[list[float]]:

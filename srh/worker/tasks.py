@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -17,7 +18,7 @@ from srh.model import store
 from srh.model.sight import Sight, remembering
 from srh.options import Options
 from srh.pipeline import find_shadows, plan_harmonize, plan_removal
-from srh.render import views
+from srh.render import light, views
 from srh.render.correction import Correction, Window
 from srh.result import Result
 from srh.shade.found import Found
@@ -80,7 +81,8 @@ class Tasks:
     def search(self, request: Request, progress: Progress) -> Answer:
         wanted = Options(**request["options"]), request["strokes"]
         self._correction = self._searches.answer(wanted, partial(self._plan, *wanted, progress))
-        return {"unaided": _is_unaided()}, []
+        places = [(place, landmarks.worst_in(place, self._correction)) for place in self._correction.places]
+        return {"unaided": _is_unaided(), "places": places}, []
 
     def locate(self, request: Request, progress: Progress) -> Answer:
         window = self._correction.bounds
@@ -92,24 +94,37 @@ class Tasks:
         window, step = Window(*request["window"]), request["step"]
         if request["view"] == "before":
             return {}, [views.plain(self._pictures.seen[window.slices][::step, ::step]).data]
-        wanted = Options(**request["options"]), window, step
-        draw = partial(self._correction.render, *wanted, progress)
+        wanted = Options(**request["options"]), window, step, request["light"]
+        draw = partial(self._draw, *wanted, progress)
         result = self._previews.answer((self._correction, wanted), draw)  # one serves every view
         return {}, [views.OF_RESULT[request["view"]](result).data]
 
     def render(self, request: Request, progress: Progress) -> Answer:
-        options, window = Options(**request["options"]), Window(0, 0, *self._pictures.seen.shape[:2])
-        if not (result := self._previews.take((self._correction, (options, window, 1)))):
-            window = self._correction.bounds
-            result = self._correction.render(options, window, 1, progress)
-        crop, planes = layers.pack(result, synthesis=request["synthesis"])
-        placed = [int(number) for number in (window.top + crop.top, window.left + crop.left, crop.rows, crop.cols)]
+        correction, options = self._correction, Options(**request["options"])
+        window = Window(0, 0, *self._pictures.seen.shape[:2])
+        if not (result := self._previews.take((correction, (options, window, 1, False)))):
+            window = window if request["light"] or request["channels"] else correction.judged_bounds
+            result = correction.render(options, window, 1, progress)
+        if not result.region.any():
+            return {}, []
+        blocks = layers.pack(result, request["synthesis"]) | (layers.of_chances(result) if request["channels"] else {})
+        if request["light"]:
+            blocks |= layers.of_light(light.gain_of(correction, options), result, bool(correction.retouches))
+        probes = landmarks.probes(result.region[blocks["result"].window.slices])
+        blocks = {name: block.within(window) for name, block in blocks.items()}
         # A removal that had to be moved or scaled still lies in the wrong place, so a copy in the right one covers it.
-        aligned = bool(planes) and self._pictures.differs_from_seen(self._correction.before())
-        if aligned:
-            planes.append(layers.opaque(self._correction.before().copy()))
-        fields = {"window": placed, "probes": landmarks.probes(result.region[crop.slices]), "aligned": aligned}
-        return fields, planes
+        if self._pictures.differs_from_seen(correction.before()):
+            blocks["aligned"] = layers.whole(layers.opaque(correction.before().copy()))
+        windows = [(name, block.window) for name, block in blocks.items()]
+        return {"blocks": windows, "probes": probes}, [block.pixels for block in blocks.values()]
+
+    def _draw(self, options: Options, window: Window, step: int, as_light: bool, progress: Progress) -> Result:
+        correction = self._correction
+        result = correction.render(options, window, step, progress)
+        if not as_light:
+            return result
+        gain = light.gain_of(correction, options, window, step)
+        return replace(result, image=light.relit(correction.before(window, step), gain))
 
     @property
     def _has_choice(self) -> bool:

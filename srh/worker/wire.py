@@ -7,7 +7,8 @@ Ticket 0 is for news: `ready` once the libraries are loaded, `tuning` whenever a
 `fetched`, the share of the backbone, while that is downloaded. An engine that has waited answers a caller's first
 byte with the `secret` of its card and the news so far.
 The text of the fault `input` is a template for its `values`, so that the plug-in can translate it.
-With `nothing_to_do`, the input is sound. If `render` answers `aligned`, a last block holds the registered removal.
+With `nothing_to_do`, the input is sound. `render` answers nothing if no pixel changes. Otherwise `blocks` has the name
+and window of each: result, mask, confidence, and perhaps synthesis, subject, shadow, darkening and aligned.
 
 | task    | fields                      | answer                                                                |
 |---------|-----------------------------|-----------------------------------------------------------------------|
@@ -18,10 +19,12 @@ With `nothing_to_do`, the input is sound. If `render` answers `aligned`, a last 
 | find    |                             | hearts, or none to choose; clear, cell, shape, unaided; int32 labels  |
 | outline | strokes, aimed, window,     | taken, dropped, empty, shape; RGBA                                    |
 |         | zoom, density               |                                                                       |
-| search  | options, strokes, ahead     | unaided: the backbone could not be had                                |
+| search  | options, strokes, ahead     | unaided: the backbone could not be had; places: (box, worst point)    |
 | locate  |                             | heart                                                                 |
-| preview | view, window, step, options | RGBA                                                                  |
-| render  | options, synthesis          | window, probes; the layer, its mask, the confidence and the synthesis |
+| preview | view, window, step,         | RGBA                                                                  |
+|         | options, light              |                                                                       |
+| render  | options, synthesis,         | blocks, probes; their pixels                                          |
+|         | channels, light             |                                                                       |
 | stay    | folder, key, gimp_pid       | the news `staying`, once its card is posted; or the engine ends       |
 """
 

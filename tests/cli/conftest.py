@@ -27,6 +27,7 @@ def desk(tmp_path, monkeypatch, pytestconfig, scene):
     monkeypatch.chdir(folder)
     monkeypatch.setenv("SRH_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join(map(str, pytestconfig.getini("pythonpath"))))
+    monkeypatch.setattr("srh.render.correction.doubtful_places", lambda _: [])  # or calibration would move the output
     for name, pixels in vars(scene).items():
         Image.fromarray(pixels).save(f"{name}.png")
     return folder

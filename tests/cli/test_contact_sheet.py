@@ -12,12 +12,15 @@ from unittest.mock import Mock
 import numpy as np
 import pytest
 from PIL import Image, ImageDraw
+from PIL.PngImagePlugin import PngInfo
 
 from srh.cli import from_gimp, produce, review
 from srh.cli.folder import work_through
 from srh.cli.jobs import Batch
+from srh.cli.receipts import KEYWORD, Receipt
 from srh.errors import NothingToDoError
-from srh.files import contact_sheet, lettering
+from srh.files import lettering
+from srh.imaging.grid import Window
 from srh.options import Options
 from srh.result import Result
 from tests.plugin.waiting import wait_for
@@ -31,11 +34,12 @@ def add_photo(name, grey):
 
 
 def plan(photo, *_arguments, **_marks):
-    """An engine that inverts the photo, trusts the result as far as the photo is light, and fails on black."""
+    """An engine that inverts the photo, doubts more places the darker that is, and fails on black."""
 
     def render(options, progress):
-        confidence = np.float32(photo[..., 0] / 255)
-        return Result(np.uint8((255 - photo) * options.strength), confidence, confidence > 0, None, None)
+        confidence = np.ones(photo.shape[:2], np.float32)
+        places = tuple(Window(1, 2, 3, grey) for grey in (80, 100) if photo.max() < grey)
+        return Result(np.uint8((255 - photo) * options.strength), confidence, confidence > 0, None, None, None, places)
 
     if not photo.any():
         raise NothingToDoError("It is black.")
@@ -57,11 +61,11 @@ def test_failures_come_first_and_then_the_doubtful_also_from_an_earlier_run(srh)
     for name, grey in ("a.png", 200), ("b 写真.png", 90):
         add_photo(name, grey)
     assert srh(COMMAND).status == 0
-    add_photo("c.png", 150)
+    add_photo("c.png", 70)
     add_photo("d.png", 0)
-    assert srh(COMMAND)[:2] == (1, "1 written, 2 already done, 1 failed.\n")
+    assert srh(COMMAND).out.endswith("1 written, 2 already done, 1 failed, 1 doubtful.\n")
     assert sorted(os.listdir("out")) == ["a.png", "b 写真.png", "c.png", SHEET.name]
-    np.testing.assert_allclose(greys_on("page-1.jpg")[:4], [(32, 32), (90, 165), (150, 105), (200, 55)], atol=3)
+    np.testing.assert_allclose(greys_on("page-1.jpg")[:4], [(32, 32), (70, 185), (90, 165), (200, 55)], atol=3)
 
 
 def test_pages_come_and_go_with_the_photos(srh, monkeypatch):
@@ -91,9 +95,24 @@ def test_a_long_name_keeps_its_ends_and_stays_in_its_cell():
     assert (shown[:4], shown[-8:], left >= 99, right <= 301) == ("Zoë?", "0042.jpg", True, True)
 
 
-def test_doubt_is_taken_over_the_region_alone():
-    confidence = np.float32([[1, 0.5, 0.7]])
-    assert contact_sheet.doubt_of(Result(None, confidence, confidence < 1, None, None)) == pytest.approx(0.4)
+def test_doubtful_results_are_named_and_counted_but_are_no_fault(srh):
+    for name, grey in ("a.png", 200), ("b.png", 70):
+        add_photo(name, grey)
+    advice = f"Check {Path('out/b.png')} at 80x3+2+1, 100x3+2+1\n"
+    assert srh("remove photos -o out") == (0, f"{advice}2 written, 0 already done, 0 failed, 1 doubtful.\n", "")
+    assert srh("remove photos/b.png -o out") == (0, f"Wrote {Path('out/b.png')}\n{advice}", "")
+    assert srh("remove photos/b.png -o out --quiet") == (0, "", "")
+
+
+def test_a_receipt_from_before_the_verdict_still_counts(srh):
+    add_photo("a.png", 200)
+    from_the_menu()
+    tile, notes = SHEET / ".tiles" / "a.png.png", PngInfo()
+    with Image.open(tile) as image:
+        notes.add_text(KEYWORD, image.text[KEYWORD].replace('"places": 0', '"doubt": 0.25'))
+        image.save(tile, pnginfo=notes)
+    assert Receipt.on(tile).places is None
+    assert (from_the_menu(), from_the_menu(strength=0.5)) == (([], []), (["a.png"], []))
 
 
 def test_files_are_written_and_read_while_the_engine_works_and_nothing_piles_up(srh, monkeypatch):

@@ -37,6 +37,23 @@ def saving_result(path):
     return searching_by(f"found = real(*arguments, **marks); {save}; return found")
 
 
+def doubting(*boxes):
+    """Each search doubts just these windows of a small picture, whatever the calibration of the confidence."""
+    return searching_by(
+        f"""from dataclasses import replace
+    from srh.imaging.grid import Window
+    import numpy, srh.render.correction as correction
+    found = real(*arguments, **marks)
+    top, left, *_ = found.grid.window
+    boxes = [Window(row - top, col - left, *size) for row, col, *size in {boxes!r}]
+    confidence = numpy.ones_like(found.repair.confidence)
+    for box in boxes:
+        confidence[box.slices] = 0
+    correction.doubtful_places = lambda _: boxes
+    return replace(found, repair=replace(found.repair, confidence=confidence))"""
+    )
+
+
 def endless(marker):
     """Creates the file `marker`, and then computes for ever without a word."""
     return searching_by(f"open({str(marker)!r}, 'w').close()\n    while True: pass")

@@ -48,7 +48,7 @@ class TwoLayers(Document):
     def selection(self):
         return None
 
-    def add_layers(self, above, new_layers, hide, progress):
+    def add_layers(self, above, new_layers, hide, progress, new_channels):
         self.added = new_layers
         return list(range(3, 3 + len(new_layers)))
 

@@ -32,6 +32,12 @@ def test_the_saved_form():
     assert runs.from_note(SAVED) == runs.from_note(changed(format=2, later="field")) == RUN
 
 
+def test_the_light_is_known_by_a_field_of_its_own():
+    run = runs.from_note(runs.to_note(RUN._replace(light=True)))
+    modes = [runs.mode_of(it) for it in (RUN, run, run._replace(part=runs.DARKENING), run._replace(part=runs.ALIGNED))]
+    assert modes == [runs.NORMAL, runs.DIVIDE, runs.MULTIPLY, runs.NORMAL]
+
+
 def test_clicks_and_healing_keep_their_places_and_leave_the_older_fields_as_they_were():
     run = RUN._replace(strokes=(Stroke("take", 1, ((5, 6), (7, 8))), *RUN.strokes, Stroke("heal", 1, ((5, 6),))))
     assert runs.from_note(runs.to_note(run)) == run

@@ -40,7 +40,7 @@ class RawFiles(Document):
     def selection(self):
         return None if self.action is HARMONIZE else self._picture("selection", Format(1, "uint8"))
 
-    def add_layers(self, above, new_layers, hide, progress):
+    def add_layers(self, above, new_layers, hide, progress, new_channels):
         Path(f"{self.action.name}.raw").write_bytes(new_layers[0].pixels)
         print(*new_layers[0].window)
         return list(range(3, 3 + len(new_layers)))

@@ -15,7 +15,7 @@ MYPY = False
 if MYPY:
     from typing import Any, Callable, Collection, Dict, List, Optional, Sequence, Tuple
 
-    from srh_plugin.document import NewLayer, Picture
+    from srh_plugin.document import NewChannel, NewLayer, Picture
 
 _UNBLENDED = gimpenums.LAYER_MODE_NORMAL_LEGACY, gimpenums.LAYER_MODE_PASS_THROUGH
 _UNCLIPPED = gimpenums.LAYER_COMPOSITE_AUTO, gimpenums.LAYER_COMPOSITE_UNION
@@ -91,8 +91,9 @@ class Gimp2Document(Document):
             return self._amounts(quick_mask).unless_blank()
         return None if pdb.gimp_selection_is_empty(self.image) else self._amounts(self.image.selection)
 
-    def add_layers(self, above, new_layers, hide, progress):
-        # type: (int, Sequence[NewLayer], Sequence[int], Callable[[float], None]) -> List[int]
+    def add_layers(self, above, new_layers, hide, progress, new_channels=()):
+        # type: (int, Sequence[NewLayer], Sequence[int], Callable[[float], None], Sequence[NewChannel]) -> List[int]
+        """Its procedures have no argument that asks for channels, or for the light."""
         anchor = gimp.Item.from_id(above)
         if anchor is None:
             raise Failure(messages.NOT_IN_IMAGE)

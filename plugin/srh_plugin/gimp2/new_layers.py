@@ -6,10 +6,11 @@ import gimp
 import gimpenums
 from gimpfu import pdb
 
-from srh_plugin import runs, seals
+from srh_plugin import runs, seals, verdicts
 from srh_plugin.gimp2.scratch import discarding, scratch_image
 from srh_plugin.job import share
 from srh_plugin.succession import EARLIER
+from srh_plugin.translation import native
 
 MYPY = False
 if MYPY:
@@ -32,8 +33,8 @@ def add_layers(image, above, succession, progress):
             layers.append(_build(image, description, share(progress, index * step, (index + 1) * step)))
             seal = succession.seal(index, layers[-1].ID)
             layers[-1].parasite_attach(gimp.Parasite(seals.PARASITE, gimpenums.PARASITE_PERSISTENT, seal))
-        if succession.model:
-            _dress_like(gimp.Item.from_id(succession.model), layers[0])
+        for heir in succession.heirs:
+            _dress_like(gimp.Item.from_id(heir.model), layers[heir.place], heir.blends_alike)
     except BaseException:
         for layer in layers:
             pdb.gimp_item_delete(layer)
@@ -47,9 +48,9 @@ def add_layers(image, above, succession, progress):
     return layers
 
 
-def _dress_like(model, layer):
-    # type: (Any, Any) -> None
-    if pdb.gimp_layer_get_mode(model) != pdb.gimp_layer_get_mode(layer):  # setting it resets the composite mode
+def _dress_like(model, layer, blends_alike):
+    # type: (Any, Any, bool) -> None
+    if blends_alike and pdb.gimp_layer_get_mode(model) != pdb.gimp_layer_get_mode(layer):  # it resets the next
         pdb.gimp_layer_set_mode(layer, pdb.gimp_layer_get_mode(model))
         pdb.gimp_layer_set_composite_mode(layer, pdb.gimp_layer_get_composite_mode(model))
     layer.opacity = model.opacity
@@ -80,12 +81,13 @@ def _take_over(image, layers, succession):
     # type: (Any, List[Any], Succession) -> None
     """It comes last, since a removal cannot be taken back from here."""
     names = [description.name for description in succession.new_layers]
-    if succession.model:
-        model = gimp.Item.from_id(succession.model)
-        names[0], model.name = model.name, model.name + EARLIER
+    for heir in succession.heirs:
+        model = gimp.Item.from_id(heir.model)
+        names[heir.place] = native(heir.name)
+        model.name += EARLIER
     for layer in succession.removed:
         pdb.gimp_image_remove_layer(image, gimp.Item.from_id(layer))
-    if succession.model or succession.removed:  # GIMP numbered the names that were still taken
+    if succession.heirs or succession.removed:  # GIMP numbered the names that were still taken
         for layer, name in zip(layers, names):
             layer.name = name
     pdb.gimp_image_set_active_layer(image, layers[0])
@@ -111,6 +113,8 @@ def _build(image, description, progress):
         layer = pdb.gimp_layer_new_from_drawable(draft, image)
     layer.name = description.name
     layer.parasite_attach(gimp.Parasite(runs.PARASITE, gimpenums.PARASITE_PERSISTENT, description.note))
+    if description.verdict:
+        layer.parasite_attach(gimp.Parasite(verdicts.PARASITE, gimpenums.PARASITE_PERSISTENT, description.verdict))
     if description.mask is not None:
         layer.edit_mask = False  # or the designer's next tool would act on the mask
     return layer

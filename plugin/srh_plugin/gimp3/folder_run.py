@@ -28,7 +28,7 @@ class Entry(NamedTuple):
     photo: str
     removal: str | None
     tile: str | None
-    doubt: float
+    places: int | None  # how many there are to check, if that is known
     fault: str  # why it has no result, or empty
 
     @property

@@ -6,6 +6,8 @@ from srh_plugin.actions import FOLDER, HARMONIZE, MENU, Action
 from srh_plugin.gimp3.host.bindings import Gimp, GObject
 from srh_plugin.gimp3.host.settings import argument_name, memory_name
 from srh_plugin.options import (
+    ADD_CHANNELS,
+    AS_LIGHT,
     FINISH,
     FIRST_SETTINGS,
     FOLDERS,
@@ -44,11 +46,14 @@ def create(plug_in: Gimp.PlugIn, action: Action) -> Gimp.Procedure:
     for option in REPLACE, FINISH:
         _add_value(procedure, option)
     procedure.add_drawable_argument(HEAL.name, HEAL.label, HEAL.help, True, _FLAGS)
+    for option in ADD_CHANNELS, AS_LIGHT:
+        _add_value(procedure, option)
     for option in ITEMS:
         procedure.add_string_aux_argument(memory_name(option), option.label, None, "", _FLAGS)
 
     procedure.add_layer_return_value("layer", _("Result"), _("The corrected layer"), True, _FLAGS)
     procedure.add_layer_return_value("confidence", _("Confidence"), _("The confidence layer"), True, _FLAGS)
+    procedure.add_string_return_value("verdict", _("Verdict"), _('Either "good" or "check"'), "", _FLAGS)
     return procedure
 
 

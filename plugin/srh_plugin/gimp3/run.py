@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import closing
 from typing import TypeVar
 
-from srh_plugin import messages
+from srh_plugin import messages, verdicts
 from srh_plugin.actions import Action
 from srh_plugin.failure import EngineBroken, Failure, NothingToDo, explain
 from srh_plugin.gimp3.host import settings
@@ -32,18 +32,20 @@ def run(
 ) -> Gimp.ValueArray:
     try:
         Babl.init()
-        added = with_engine(mode, _Call(action, mode, image, drawables, config).work)
+        done = with_engine(mode, _Call(action, mode, image, drawables, config).work)
     except Exception as error:
         if isinstance(error, NothingToDo) and mode != Gimp.RunMode.NONINTERACTIVE:
             Gimp.message(str(error))
             return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, None)
         return procedure.new_return_values(Gimp.PDBStatusType.EXECUTION_ERROR, GLib.Error(explain(error)))
-    if not added:
+    if not done:
         return procedure.new_return_values(Gimp.PDBStatusType.CANCEL, None)
+    added, verdict = done
     returned = procedure.new_return_values(Gimp.PDBStatusType.SUCCESS, None)
     returned.truncate(1)
     for layer in added[:2]:
         returned.append(GObject.Value(Gimp.Layer, Gimp.Layer.get_by_id(layer)))
+    returned.append(GObject.Value(str, verdict))
     return returned
 
 
@@ -79,7 +81,8 @@ class _Call:
         self._subject = Subject(action, self._document, config)
         self._subject.begin(drawables, by_designer=mode != Gimp.RunMode.NONINTERACTIVE)
 
-    def work(self) -> list[int] | None:
+    def work(self) -> tuple[list[int], str] | None:
+        """The new layers and the verdict, unless it was cancelled."""
         with Job(self._action, self._document) as job, closing(StatusBar(self._image)) as bar:
             start_gegl()
             self._refuse_what_no_dialog_could_mend()
@@ -98,7 +101,7 @@ class _Call:
             Gimp.message(choice)
         if job.unaided and not told:
             Gimp.message(messages.UNAIDED)
-        return added
+        return added, verdicts.word_for(job.places)
 
     def _refuse_what_no_dialog_could_mend(self) -> None:
         layers = self._image.get_layers()

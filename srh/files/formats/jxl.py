@@ -16,7 +16,7 @@ from srh.files.formats.jxl_header import read_header, with_colours, with_twelve_
 from srh.files.formats.size import announce_size
 from srh.files.metadata.attachments import GAIN_MAP
 from srh.files.picture import FURTHER_FRAMES, Picture, Stored, at_depth, full_range, straightened
-from srh.files.profiles import encode_srgb
+from srh.imaging.linear_light import encode_srgb
 from srh.imaging.pixels import to_unit
 
 _BARE = b"\xff\x0a"

@@ -18,6 +18,7 @@ class Outcome:
     message: str = ""
     layer: object = None
     confidence: object = None
+    verdict: str = ""
 
 
 class Document:
@@ -132,7 +133,7 @@ class Document:
         returned = found.run(config)
         status = returned.index(0).value_nick
         if status == "success":
-            return Outcome(status, "", returned.index(1), returned.index(2))
+            return Outcome(status, "", returned.index(1), returned.index(2), returned.index(3))
         return Outcome(status, self.api.get_pdb().get_last_error())
 
     def reopened(self):

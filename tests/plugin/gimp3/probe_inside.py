@@ -44,6 +44,12 @@ def type_in(*texts):
         entry.set_text(text)
 
 
+def tick(*labels):
+    boxes = {box.get_child().get_text(): box for box in _widgets("CheckButton")}
+    for label in labels:
+        boxes[label].set_active(True)
+
+
 def progress():
     return [bar.get_text() for bar in _widgets("ProgressBar")]
 

@@ -13,13 +13,14 @@ from tests.plugin.waiting import wait_for
 THEME, LOADERS = "dark", ("file-png",)
 OK, CANCEL = "alt+o", "alt+c"
 
-# The folder's process stalls on its second photo until the gate opens.
+# The folder's process stalls on its second photo until the gate opens, and doubts that one alone.
 _GATED = """
 import os, runpy, time, srh.cli.produce as produce
 def correct(job, *arguments, correct=produce.correct):
     while job.inputs["photo"].name.startswith("b") and not os.path.exists({!r}):
         time.sleep(0.05)
-    return correct(job, *arguments)
+    places = ((0, 0, 9, 9),) * 2 * job.inputs["photo"].name.startswith("b")
+    return correct(job, *arguments)._replace(places=places)
 produce.correct = correct
 runpy.run_module("srh.cli.from_gimp", run_name="__main__")
 """
@@ -90,8 +91,8 @@ def test_from_the_menu_with_no_image_open(gimp, screen, shop, sample, tmp_path):
     assert_same(np.asarray(Image.open(results / "a.png")), expected)
     texts = probe.texts()
     names = [text for text in texts if text.endswith(".png")]
-    percents = [int(text[11:-1]) for text in texts if text.startswith("Confidence ")]
-    assert (names[0], len(percents), percents) == ("c.png", 2, sorted(percents))
+    assert names == ["c.png", "b <i>.png", "a.png"]
+    assert [text for text in texts if text.startswith(("Places", "Looks"))] == ["Places to check: 2", "Looks good"]
     assert any("identical" in text for text in texts)
 
     wait_for(lambda: np.ptp(screen.grab(sheet)[70:200].astype(int), axis=2).max() > 60, "the pictures")

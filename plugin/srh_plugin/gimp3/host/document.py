@@ -5,12 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator, Sequence
 
 from srh_plugin import messages, runs, seals
-from srh_plugin.document import QUICK_MASK, Document, Dress, Format, Layer, NewLayer, Picture, Window
+from srh_plugin.document import (
+    QUICK_MASK,
+    Channel,
+    Document,
+    Dress,
+    Format,
+    Layer,
+    NewChannel,
+    NewLayer,
+    Picture,
+    Window,
+)
 from srh_plugin.failure import Failure
 from srh_plugin.gimp3.host import pixels
 from srh_plugin.gimp3.host.bindings import Gimp
 from srh_plugin.gimp3.host.composite import flatten
-from srh_plugin.gimp3.host.new_layers import add_layers
+from srh_plugin.gimp3.host.new_layers import MODES, add_layers
+from srh_plugin.gimp3.host.parasites import note_on
 from srh_plugin.succession import Succession
 
 _PLAIN_MODES = Gimp.LayerMode.NORMAL, Gimp.LayerMode.NORMAL_LEGACY, Gimp.LayerMode.PASS_THROUGH
@@ -73,9 +85,13 @@ class Gimp3Document(Document):
     def dress_of(self, layer: int) -> Dress:
         item = Gimp.Layer.get_by_id(layer)
         unmasked = item.get_mask() is not None and not item.get_apply_mask()
-        styled = item.get_opacity() < 100 or item.get_mode() != Gimp.LayerMode.NORMAL or unmasked
-        guarded = item.get_lock_content() or item.get_lock_position() or bool(item.get_filters())
-        return Dress(note_on(item, seals.PARASITE), styled, guarded)
+        made = MODES[runs.mode_of(runs.from_note(note_on(item)))]
+        styled = item.get_opacity() < 100 or item.get_mode() != made or unmasked
+        return Dress(note_on(item, seals.PARASITE), styled, _is_guarded(item))
+
+    def channels(self) -> list[Channel]:
+        items = self.image.get_channels()
+        return [Channel(it.get_id(), note_on(it), note_on(it, seals.PARASITE), _is_guarded(it)) for it in items]
 
     def channel_pixels(self, channel: int) -> Picture | None:
         if not Gimp.Item.id_is_channel(channel) or (item := Gimp.Item.get_by_id(channel)).get_image() != self.image:
@@ -88,19 +104,20 @@ class Gimp3Document(Document):
         return None if Gimp.Selection.is_empty(self.image) else self._amounts(self.image.get_selection())
 
     def add_layers(
-        self, above: int, new_layers: Sequence[NewLayer], hide: Sequence[int], progress: Callable[[float], None]
+        self,
+        above: int,
+        new_layers: Sequence[NewLayer],
+        hide: Sequence[int],
+        progress: Callable[[float], None],
+        new_channels: Sequence[NewChannel] = (),
     ) -> list[int]:
         if not Gimp.Item.id_is_layer(above):
             raise Failure(messages.NOT_IN_IMAGE)
-        return add_layers(self.image, Gimp.Layer.get_by_id(above), Succession(self, new_layers, hide), progress)
+        succession = Succession(self, new_layers, hide, new_channels)
+        return add_layers(self.image, Gimp.Layer.get_by_id(above), succession, progress)
 
     def _amounts(self, channel: Gimp.Channel) -> Picture:
         return pixels.picture_of(channel, Format(1, "uint8" if self.format.dtype == "uint8" else "uint16"), self.canvas)
-
-
-def note_on(holder: Gimp.Item | Gimp.Image, name: str = runs.PARASITE) -> bytes | None:
-    parasite = holder.get_parasite(name)
-    return parasite and bytes(value % 256 for value in parasite.get_data())  # signed, in some versions
 
 
 def unfolded(layers: list[Gimp.Layer]) -> Iterator[Gimp.Layer]:
@@ -108,6 +125,10 @@ def unfolded(layers: list[Gimp.Layer]) -> Iterator[Gimp.Layer]:
         yield layer
         if layer.is_group():
             yield from unfolded(layer.get_children())
+
+
+def _is_guarded(item: Gimp.Drawable) -> bool:
+    return bool(item.get_lock_content() or item.get_lock_position() or item.get_filters())
 
 
 def _describe(layer: Gimp.Layer) -> Layer:

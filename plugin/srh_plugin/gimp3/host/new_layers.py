@@ -1,37 +1,46 @@
-"""Adds layers in one undo step. They are finished first, so that a fault or a cancel finds the image untouched."""
+"""Adds layers and channels in one undo step. They are finished first, so a fault or a cancel changes nothing."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-from srh_plugin import runs, seals
-from srh_plugin.document import Format, NewLayer, Window
-from srh_plugin.gimp3.host.bindings import Gimp
+from srh_plugin import runs, seals, verdicts
+from srh_plugin.document import Format, NewChannel, NewLayer, Window
+from srh_plugin.gimp3.host.bindings import Gegl, Gimp
+from srh_plugin.gimp3.host.parasites import attach
 from srh_plugin.gimp3.host.pixels import checked, fill
 from srh_plugin.job import share
 from srh_plugin.succession import EARLIER, Succession
+
+MODES = {runs.NORMAL: Gimp.LayerMode.NORMAL, runs.DIVIDE: Gimp.LayerMode.DIVIDE, runs.MULTIPLY: Gimp.LayerMode.MULTIPLY}
+
+_CHANNEL_COLOUR, _CHANNEL_OPACITY = "black", 50  # those of a saved selection
 
 
 def add_layers(
     image: Gimp.Image, above: Gimp.Layer, succession: Succession, progress: Callable[[float], None]
 ) -> list[int]:
-    layers, wanted = [], succession.new_layers
+    layers, channels, wanted = [], [], succession.new_layers
     try:
         for index, description in enumerate(wanted):
             layers.append(_new_layer(image, description.name, description.window))
             _finish(layers[-1], description, share(progress, index / len(wanted), (index + 1) / len(wanted)))
-            _attach(layers[-1], seals.PARASITE, succession.seal(index, layers[-1].get_id()))
-        if succession.model:
-            _dress_like(Gimp.Layer.get_by_id(succession.model), layers[0])
+            attach(layers[-1], seals.PARASITE, succession.seal(index, layers[-1].get_id()))
+        for heir in succession.heirs:
+            _dress_like(Gimp.Layer.get_by_id(heir.model), layers[heir.place], heir.blends_alike)
+        for channel in succession.new_channels:
+            channels.append(_new_channel(image, channel.name))
+            _finish_channel(channels[-1], channel, share(progress, 1, 1))
+            attach(channels[-1], seals.PARASITE, succession.channel_seal(channels[-1].get_id()))
     except BaseException:
-        for layer in layers:
-            if layer.is_valid():
-                layer.delete()
+        for item in *layers, *channels:
+            if item.is_valid():
+                item.delete()
         raise
     image.undo_group_start()
     try:
-        _insert(image, above, layers, succession)
-        _take_over(image, layers, succession)
+        _insert(image, above, layers, channels, succession)
+        _take_over(image, layers, channels, succession)
     finally:
         image.undo_group_end()
     return [layer.get_id() for layer in layers]
@@ -53,18 +62,30 @@ def _finish(layer: Gimp.Layer, description: NewLayer, progress: Callable[[float]
         checked(layer.add_mask(mask))
         fill(mask, Format(1, "uint8"), description.mask, share(progress, 0.8, 1))
         layer.set_edit_mask(False)  # or the designer's next tool would act on the mask
+    if description.mode != runs.NORMAL:
+        layer.set_mode(MODES[description.mode])
+        layer.set_blend_space(Gimp.LayerColorSpace.RGB_LINEAR)
     if description.clipped:
         layer.set_composite_mode(Gimp.LayerCompositeMode.CLIP_TO_BACKDROP)
     layer.set_visible(description.visible)
-    _attach(layer, runs.PARASITE, description.note)
+    attach(layer, runs.PARASITE, description.note)
+    if description.verdict:
+        attach(layer, verdicts.PARASITE, description.verdict)
 
 
-def _attach(layer: Gimp.Layer, name: str, content: bytes) -> None:
-    layer.attach_parasite(Gimp.Parasite.new(name, Gimp.PARASITE_PERSISTENT, content))
+def _new_channel(image: Gimp.Image, name: str) -> Gimp.Channel:
+    size = image.get_width(), image.get_height()
+    return checked(Gimp.Channel.new(image, name, *size, _CHANNEL_OPACITY, Gegl.Color.new(_CHANNEL_COLOUR)))
 
 
-def _dress_like(model: Gimp.Layer, layer: Gimp.Layer) -> None:
-    if model.get_mode() != layer.get_mode():  # setting it resets the composite mode
+def _finish_channel(channel: Gimp.Channel, description: NewChannel, progress: Callable[[float], None]) -> None:
+    fill(channel, Format(1, "uint8"), description.pixels, progress)
+    channel.set_visible(False)
+    attach(channel, runs.PARASITE, description.note)
+
+
+def _dress_like(model: Gimp.Layer, layer: Gimp.Layer, blends_alike: bool) -> None:
+    if blends_alike and model.get_mode() != layer.get_mode():  # setting it resets the composite mode
         layer.set_mode(model.get_mode())
         layer.set_composite_mode(model.get_composite_mode())
     layer.set_opacity(model.get_opacity())
@@ -73,33 +94,41 @@ def _dress_like(model: Gimp.Layer, layer: Gimp.Layer) -> None:
         layer.set_apply_mask(model.get_apply_mask())
 
 
-def _insert(image: Gimp.Image, above: Gimp.Layer, layers: list[Gimp.Layer], succession: Succession) -> None:
+def _insert(
+    image: Gimp.Image, above: Gimp.Layer, layers: list[Gimp.Layer], channels: list[Gimp.Channel], succession: Succession
+) -> None:
     parent, position = above.get_parent(), image.get_item_position(above)
     inserted, hidden = [], [Gimp.Layer.get_by_id(layer) for layer in succession.hidden]
     try:
         for layer, _description in sorted(zip(layers, succession.new_layers), key=lambda pair: not pair[1].lowest):
             checked(image.insert_layer(layer, parent, position))
             inserted.append(layer)
+        for channel in channels:
+            checked(image.insert_channel(channel, None, 0))
+            inserted.append(channel)
         for layer in hidden:
             layer.set_visible(False)
     except BaseException:
-        for layer in inserted:
-            image.remove_layer(layer)
+        for item in inserted:
+            (image.remove_layer if item.is_layer() else image.remove_channel)(item)
         for layer in hidden:
             layer.set_visible(True)
         raise
 
 
-def _take_over(image: Gimp.Image, layers: list[Gimp.Layer], succession: Succession) -> None:
+def _take_over(
+    image: Gimp.Image, layers: list[Gimp.Layer], channels: list[Gimp.Channel], succession: Succession
+) -> None:
     """It comes last, since a removal cannot be taken back from here."""
-    names = [description.name for description in succession.new_layers]
-    if succession.model:
-        model = Gimp.Layer.get_by_id(succession.model)
-        names[0] = model.get_name()
-        model.set_name(names[0] + EARLIER)
+    names = [it.name for it in succession.new_layers] + [it.name for it in succession.new_channels]
+    for heir in succession.heirs:
+        model, names[heir.place] = Gimp.Layer.get_by_id(heir.model), heir.name
+        model.set_name(model.get_name() + EARLIER)
     for layer in succession.removed:
         image.remove_layer(Gimp.Layer.get_by_id(layer))
-    if succession.model or succession.removed:  # GIMP numbered the names that were still taken
-        for layer, name in zip(layers, names):
-            layer.set_name(name)
+    for channel in succession.removed_channels:
+        image.remove_channel(Gimp.Channel.get_by_id(channel))
+    if succession.heirs or succession.removed or succession.removed_channels:
+        for item, name in zip((*layers, *channels), names):  # GIMP numbered the names that were still taken
+            item.set_name(name)
     image.set_selected_layers(layers[:1])

@@ -6,7 +6,8 @@ from srh_plugin import messages, runs
 from srh_plugin.actions import Action
 from srh_plugin.gimp3.host import settings
 from srh_plugin.gimp3.host.bindings import Gimp, GObject
-from srh_plugin.gimp3.host.document import Gimp3Document, note_on
+from srh_plugin.gimp3.host.document import Gimp3Document
+from srh_plugin.gimp3.host.parasites import note_on
 from srh_plugin.intent import Intent
 from srh_plugin.options import REPLACE
 from srh_plugin.reading import Inputs

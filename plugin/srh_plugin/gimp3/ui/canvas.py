@@ -11,6 +11,7 @@ from typing import Protocol
 
 from srh_plugin.document import Window
 from srh_plugin.gimp3.host.bindings import GLib
+from srh_plugin.gimp3.ui import box_outline
 from srh_plugin.gimp3.ui.frames import Frame, Frames, paint
 from srh_plugin.gimp3.ui.ink import COLOURS, Ink
 from srh_plugin.gimp3.ui.ring import Ring
@@ -20,6 +21,7 @@ from srh_plugin.gimp3.ui.toolkit import Gdk, GdkPixbuf, Gtk, pixbuf, pixbuf_of, 
 from srh_plugin.gimp3.ui.viewport import Viewport
 from srh_plugin.strokes import PICKS, Stroke
 from srh_plugin.translation import _
+from srh_plugin.verdicts import Place
 
 ZOOM_STEP = 2**0.5
 
@@ -52,6 +54,7 @@ class Canvas(Gtk.Layout):
         self._strokes: Sequence[Stroke] = ()
         self._ink: Ink | None = None  # the strokes as they lie on the screen
         self._shadow: tuple[int, int] | None = None
+        self._place: Place | None = None
         self._steered = False  # the designer has chosen where to look
         self._at_shadow = False
         self._drawing = self._space_held = self._strokes_shown = self._outlines_shown = self._on_target = False
@@ -139,6 +142,15 @@ class Canvas(Gtk.Layout):
         if waiting and heart:
             self.actual_size()
 
+    def show_place(self, place: Place | None) -> None:
+        """Frames it, at actual pixels."""
+        self._place = place
+        if place:
+            self.viewport.zoom_to(1)
+            self.viewport.look_into(place.window, place.worst)
+            self._pan(0, 0)
+        self._draw_soon()
+
     def pixel_under(self, event: Gdk.Event) -> tuple[int, int]:
         row, col = self.viewport.in_image(*self._point(event))
         return math.floor(row), math.floor(col)
@@ -188,6 +200,8 @@ class Canvas(Gtk.Layout):
         if self._strokes and self._strokes_shown:
             self._ink = self._ink or self._inked()
             pixbuf_of(self._ink).composite(screen, 0, 0, cols, rows, 0, 0, 1, 1, GdkPixbuf.InterpType.NEAREST, 255)
+        if self._place:
+            box_outline.draw(self._place.window, screen, self.viewport, self.get_scale_factor())
         self._split.draw(screen)
         show_sharply(self._image, screen)
 

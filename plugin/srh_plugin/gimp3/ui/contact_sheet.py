@@ -10,6 +10,7 @@ from srh_plugin.gimp3.host.bindings import GLib
 from srh_plugin.gimp3.host.opening import open_with_layers
 from srh_plugin.gimp3.ui import toolkit, window_size
 from srh_plugin.gimp3.ui.toolkit import GdkPixbuf, GimpUi, Gtk, Note, Pango, box, paragraph
+from srh_plugin.gimp3.ui.verdict import in_words
 from srh_plugin.translation import _
 
 _TILE = 360, 134  # cols, rows
@@ -97,8 +98,8 @@ class _Cell(Gtk.FlowBoxChild):
             face.put(self._tile, 0, 0)
         face.set_size_request(*_TILE)
         name = Gtk.Label(label=entry.name, ellipsize=Pango.EllipsizeMode.MIDDLE, max_width_chars=1)
-        confidence = _("Confidence {percent}%").format(percent=round(100 * (1 - entry.doubt)))
-        remark = Gtk.Label(label=_("No result") if entry.fault else confidence * bool(entry.tile))
+        verdict = "" if entry.places is None else in_words(entry.places)
+        remark = Gtk.Label(label=_("No result") if entry.fault else verdict)
         self.add(box(face, name, remark, vertical=True, spacing=2, margin=6))
 
     def show_tile(self, shown: bool) -> None:

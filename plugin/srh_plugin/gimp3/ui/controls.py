@@ -14,7 +14,7 @@ from srh_plugin.gimp3.ui.fields import Choices, Fields, Menu, Row, section
 from srh_plugin.gimp3.ui.notice import notice
 from srh_plugin.gimp3.ui.standard import StandardDialog
 from srh_plugin.gimp3.ui.toolkit import Gtk, Note, box
-from srh_plugin.options import ADD_SYNTHESIS, PHOTO, SOURCE, Option
+from srh_plugin.options import ADD_CHANNELS, ADD_SYNTHESIS, AS_LIGHT, PHOTO, SOURCE, Option
 from srh_plugin.translation import _
 
 _WIDTH = 300
@@ -24,22 +24,23 @@ _UNCHOSEN = {PHOTO.name: _("What lies beneath"), SOURCE.name: _("Any lit ground"
 
 
 class Controls(Gtk.Box):
-    def __init__(self, subject: Subject, dialog: StandardDialog) -> None:
+    def __init__(self, subject: Subject, dialog: StandardDialog, verdict: Gtk.Widget) -> None:
         super().__init__(orientation=Gtk.Orientation.VERTICAL, spacing=8, hexpand=False)
         self._subject, fields = subject, Fields(subject.config, dialog.keys)
         self._item_menus: list[Menu] = []
         items = settings.item_options(subject.config)
         layers = [_REMOVAL if subject.action is HARMONIZE else _LAYER, *(item for item in items if not item.advanced)]
         marks = [self._item_row(item) for item in items if item.advanced]
+        named = fields.rows([self._item_row(option) for option in layers])
         sections = (
             fields.correction(),
-            section(_("Layers"), fields.rows([self._item_row(option) for option in layers])),
-            fields.advanced(marks, fields.switch(ADD_SYNTHESIS), dialog.saving),
+            section(_("Layers"), box(named, fields.switch(AS_LIGHT), vertical=True)),
+            fields.advanced(marks, fields.switch(ADD_SYNTHESIS), fields.switch(ADD_CHANNELS), dialog.saving),
         )
         scrolled = Gtk.ScrolledWindow(hscrollbar_policy=Gtk.PolicyType.NEVER, overlay_scrolling=False, vexpand=True)
         scrolled.add(box(*sections, vertical=True, spacing=12, width_request=_WIDTH))
         self._unaided, self._choice = Note(), Note()
-        for part in scrolled, self._choice, self._unaided, notice(subject.config):
+        for part in scrolled, self._choice, self._unaided, notice(subject.config), verdict:
             self.add(part)
 
     def show_unaided(self, unaided: bool) -> None:

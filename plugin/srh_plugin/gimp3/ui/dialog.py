@@ -17,6 +17,7 @@ from srh_plugin.gimp3.ui.preview import SPLIT, Preview
 from srh_plugin.gimp3.ui.shadows import Shadows
 from srh_plugin.gimp3.ui.standard import StandardDialog
 from srh_plugin.gimp3.ui.toolkit import Gtk
+from srh_plugin.gimp3.ui.verdict import Verdict
 from srh_plugin.job import READING_SHARE, Job
 from srh_plugin.options import FINISH, SEARCHED
 from srh_plugin.reading import Inputs
@@ -49,8 +50,10 @@ class Dialog:
         self._broken: EngineBroken | None = None
 
         standard = StandardDialog(self._config, subject.action.title)
-        self._window, self._controls = standard.window, Controls(subject, standard)
+        self._verdict = Verdict()
+        self._window, self._controls = standard.window, Controls(subject, standard, self._verdict)
         self._preview = Preview(subject, standard.keys, self._update_soon)
+        self._verdict.look_at = self._preview.canvas.show_place
         standard.hold(toolkit.box(self._preview, self._controls, spacing=16))
         window_size.restore(self._window, _SIZE_NAME)
         self._preview.canvas.grab_focus()
@@ -108,6 +111,7 @@ class Dialog:
                 # One more round replaces a result that no longer holds with the picture as it is.
                 self._stale = self._stale or self._failed != self._search_wanted()
                 self._failed = self._search_wanted()
+                self._verdict.offer(None)
                 self._preview.show_problem(explain(error), calmly=isinstance(error, NothingToDo))
                 self._window.set_response_sensitive(Gtk.ResponseType.OK, False)
         self._updating = False
@@ -141,9 +145,11 @@ class Dialog:
         if not self._has_work():
             self._draw("before")
             self._preview.show_nothing_taken()
+            self._verdict.offer(None)
             return
         self._job.search(settings.values(self._config), partial(self._on_searching, wanted), self._subject.strokes)
         self._controls.show_unaided(self._job.unaided)
+        self._verdict.offer(self._job.places)
         self._draw(self._preview.view)
         self._preview.show_caption()
         if self._located != wanted:
@@ -192,6 +198,7 @@ class Dialog:
     def _on_searching(self, wanted: object, fraction: float) -> None:
         done = READING_SHARE + (1 - READING_SHARE) * fraction
         self._preview.show_progress(self._job.doing(_("Looking for matching lit ground…")), done)
+        self._verdict.offer(None)
         self._breathe()
         if self._search_wanted() != wanted:
             raise _OvertakenError

@@ -12,7 +12,7 @@ from srh_plugin.gimp3.host.settings import argument_name
 from srh_plugin.gimp3.ui.mnemonics import Mnemonics
 from srh_plugin.gimp3.ui.slider import slider
 from srh_plugin.gimp3.ui.toolkit import GimpUi, Gtk, Pango, box
-from srh_plugin.options import OPTIONS, Option
+from srh_plugin.options import AS_LIGHT, OPTIONS, Option
 from srh_plugin.translation import _
 
 Choices = Sequence[tuple[Any, str]]
@@ -33,6 +33,7 @@ _KEYS = {
     "preset": "d",
     "ranges": "n",
     "add_synthesis": "y",
+    "as_light": "q",
 }
 
 
@@ -43,7 +44,11 @@ class Fields:
     def correction(self) -> Gtk.Widget:
         """The options that are not advanced: choices above the sliders."""
         plain = [option for option in OPTIONS if not option.advanced]
-        strength, *parts = (self._slider(option) for option in plain if not option.choices)
+        sliders = {option.name: self._slider(option) for option in plain if not option.choices}
+        if self._config.find_property(argument_name(AS_LIGHT)):
+            unless = GObject.BindingFlags.SYNC_CREATE | GObject.BindingFlags.INVERT_BOOLEAN
+            self._config.bind_property(argument_name(AS_LIGHT), sliders["texture"], "sensitive", unless)
+        strength, *parts = sliders.values()
         strength.props.margin_bottom = 6
         menus = self.rows([(option, self._field(option)) for option in plain if option.choices])
         return section(_("Correction"), box(menus, strength, *parts, vertical=True, spacing=4))
@@ -63,6 +68,7 @@ class Fields:
 
     def switch(self, option: Option) -> Gtk.Widget:
         button = Gtk.CheckButton(label=self._label(option), use_underline=True, tooltip_text=option.help)
+        button.get_child().set_properties(wrap=True, max_width_chars=30)
         self._config.bind_property(argument_name(option), button, "active", _BOTH_WAYS)
         return button
 

@@ -51,6 +51,16 @@ class Viewport:
         self.centre = row, col
         self.pan(0, 0)
 
+    def look_into(self, window: Window, point: tuple[int, int]) -> None:
+        """Shows as much of a window as fits, around a point in it."""
+
+        def middle(axis: int) -> float:
+            start, extent = window[axis], window[2 + axis]
+            half = min(self.size[axis] / self.zoom, extent) / 2
+            return float(round(min(max(point[axis], start + half), start + extent - half)))
+
+        self.look_at(middle(0), middle(1))
+
     def on_screen(self, row: float, col: float) -> tuple[float, float]:
         return (
             (row - self.centre[0]) * self.zoom + self.size[0] / 2,
