@@ -42,11 +42,12 @@ class Correction:
     @classmethod
     def idle(cls, originals: Originals) -> Correction:
         """The one that leaves the removal as it is."""
-        nowhere, blank = np.zeros((2, 2), bool), np.zeros((2, 2, 5), np.float32)
+        grid = Grid.covering(*originals.photo.shape[:2])
+        nowhere, blank = np.zeros(grid.shape, bool), np.zeros((*grid.shape, 5), np.float32)
         scene = Scene(blank[..., :3], blank[..., :3], nowhere, nowhere, nowhere)
-        trusted = np.ones((2, 2), np.float32)
+        trusted = np.ones(grid.shape, np.float32)
         repair = Repair({}, nowhere, trusted, scene.removal.copy, blank.copy, blank[..., 0], blank[..., 0])
-        return cls(originals, Grid(Window(0, 0, 2, 2), 1), scene, repair)
+        return cls(originals, grid, scene, repair)
 
     @cached_property
     def bounds(self) -> Window:

@@ -13,7 +13,7 @@ import numpy as np
 from srh.imaging import added, blur, distance_to, fill, joined_to, mixed, ramp, weighted_blur
 from srh.imaging.grid import Grid, Window
 from srh.imaging.layout import Array
-from srh.imaging.log_colour import VISIBILITY, to_log
+from srh.imaging.log_colour import VISIBILITY, brightness, to_log
 from srh.model.planes import Hints
 from srh.model.sight import Sight
 from srh.options import Options
@@ -25,8 +25,10 @@ from srh.shade.looks import CLOSE
 
 _STRAYING = 0.35, 0.25  # in log colour from the backdrop's surface, between which ground comes to count as backdrop
 _GRAIN, _FAINTEST = 4.0, 0.015  # what differs from the bare ground by this multiple of its grain, plus this, stays
-_SURE = 0.95  # the chance of subject at which a part of the backdrop's own colour stays
+_PRINT = 0.02, 0.1  # how much darker than both its sides a line must be, in log colour, to count as print
+_SURE = 0.85  # the chance of subject at which a part of the backdrop's own colour stays
 _RIM = np.ones((5, 5), np.uint8)  # cells within which a thing's outline reaches its full contrast
+_EDGE = np.ones((9, 9), np.uint8)  # cells within which a shadow's edge leaves traces
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,13 +65,21 @@ def whitened(correction: Correction, options: Options) -> Correction:
     backdrop = ramp(np.abs(logs - lit_surface(logs, clear)) @ VISIBILITY - reading.shadow, *_STRAYING)
     ground = _bare_ground(picture, clear * backdrop)
     grain = float(np.median(_apart(centres, ground)[clear * backdrop >= 0.5 * (clear * backdrop).max()]))
-    level = np.full_like(subject, _FAINTEST + _GRAIN * grain)
-    apart = _apart(picture, ground)
-    # The model's outline is loose, so the backdrop reaches into it as far as nothing parts them.
-    outside = joined_to((apart < 1.5 * level) & (subject < _SURE), subject < 0.5) | (subject < 0.5)
+    apart, before = _apart(picture, ground), grid.reduce(originals.removal).means
+    blank = ramp(np.maximum(subject, _near_print(before)), 0.5, 0.2)
+    level = _FAINTEST + _GRAIN * grain + blank * _step_in_light(picture - before, ground, reading.shadow)
+    outside = _outside(picture, subject, apart, level)
     spared = np.maximum(ramp(distance_to(outside), 2, 5), ramp(distance_to(backdrop > 0.5), 2, 4))
     whitening = Whitening(grid, np.dstack([ground, blur(cv2.dilate(apart, _RIM), 1), level, np.maximum(spared, keep)]))
-    return replace(correction, retouches=(*correction.retouches, whitening))
+    repair = replace(correction.repair, subject=grid.carried(subject, correction.grid))  # so it shows what was spared
+    return replace(correction, repair=repair, retouches=(*correction.retouches, whitening))
+
+
+def _outside(picture: Array, subject: Array, apart: Array, level: Array) -> Array:
+    """The model's outline is loose, so the backdrop reaches into it as far as no colour and no edge parts them."""
+    edges = cv2.morphologyEx(blur(picture, 0.7), cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)).max(axis=2)
+    alike = (apart < 1.5 * level) & (edges < 0.5 * level) & (subject < _SURE)
+    return joined_to(alike, subject < 0.5) | (subject < 0.5)
 
 
 def _bare_ground(picture: Array, bare: Array) -> Array:
@@ -77,6 +87,18 @@ def _bare_ground(picture: Array, bare: Array) -> Array:
     ground = weighted_blur(picture, bare + np.float32(1e-6), 3)
     bare = bare * ramp(_apart(picture, ground), 0.08, 0.03)
     return fill(weighted_blur(picture, bare + np.float32(1e-6), 2), np.minimum(3 * blur(bare, 2), 1))
+
+
+def _near_print(picture: Array) -> Array:
+    """0..1. Print is darker than both its sides, and a shadow's edge than only one."""
+    depth = cv2.morphologyEx(blur(brightness(to_log(picture)), 0.7), cv2.MORPH_BLACKHAT, _EDGE)
+    return ramp(blur(cv2.dilate(depth, _RIM), 1), *_PRINT)
+
+
+def _step_in_light(given: Array, ground: Array, shadow: Array) -> Array:
+    """Nearby, in the light that was `given` or at a shadow that is left. A fainter line is a trace of that edge."""
+    lifted, left = (cv2.morphologyEx(cv2.extractChannel(it, 1), cv2.MORPH_GRADIENT, _EDGE) for it in (given, ground))
+    return blur(np.maximum(lifted, left * ramp(cv2.dilate(shadow, _EDGE), 0.1, 0.3)), 1.5)
 
 
 def _apart(colours: Array, ground: Array) -> Array:

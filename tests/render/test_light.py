@@ -41,6 +41,13 @@ def test_a_window_is_a_part_of_the_whole_and_strength_fades_it(on_page):
     np.testing.assert_allclose(gain_of(on_page, Options(strength=0.5)) ** 2, whole, rtol=1e-5)
 
 
+def test_it_keeps_a_large_photos_outline():
+    shot = product(scale=3)
+    photo, truth = shot.photo[:-1, :-3], shot.truth[:-1, :-3]  # so that the last cells are partly filled
+    result = srh.remove_shadow(photo, light=True)
+    assert error(relit(photo, result.light), truth) < error(result.image, truth) + 0.2
+
+
 def test_a_removal_that_is_too_bright_gets_a_gain_below_one():
     scene = render(200, 300)
     removal = np.where(scene.mask[..., None], np.minimum(scene.truth * 1.25, 255), scene.truth).astype(np.uint8)

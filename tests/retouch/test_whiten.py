@@ -1,0 +1,46 @@
+"""What the white finish keeps and drops where the model is unsure."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+from unittest.mock import Mock
+
+import numpy as np
+import pytest
+
+from srh.options import Options
+from srh.pipeline import plan_nothing
+from srh.repair.outcome import Change
+from srh.retouch import whiten
+
+SHAPE = 120, 160
+
+
+@pytest.fixture
+def reading(monkeypatch):
+    """What the model says: at first, nothing."""
+    monkeypatch.setattr(whiten, "Sight", Mock())
+    subject, shadow = np.zeros((2, *SHAPE), np.float32)
+    whiten.Sight.of().read.return_value = SimpleNamespace(subject=subject, shadow=shadow)
+    return whiten.Sight.of().read()
+
+
+def test_the_backdrop_reaches_into_a_loose_outline_but_not_across_a_faint_edge(reading):
+    photo = np.full((*SHAPE, 3), 0.9, np.float32)
+    photo[40:80, 60:100] -= 0.02
+    reading.subject[30:90, 50:110] = 0.7
+    result = whiten.whitened(plan_nothing(photo, photo), Options()).render(Options())
+    np.testing.assert_allclose(result.subject, reading.subject, atol=1e-6)
+    assert result.image[:38].min() == 1
+    assert np.array_equal(result.image[45:75, 65:95], photo[45:75, 65:95])
+
+
+def test_the_trace_of_an_edge_goes_and_a_faint_line_across_it_stays(reading):
+    photo, light = np.full((*SHAPE, 3), 0.9, np.float32), np.zeros((*SHAPE, 3), np.float32)
+    photo[60:62] -= 0.1
+    photo[:, 80:] -= 0.3
+    light[:, 80:82], light[:, 82:] = 0.2, 0.3
+    idle = plan_nothing(photo, photo)
+    repair = replace(idle.repair, changes={"colour": Change(light)}, touched=np.ones(SHAPE, bool))
+    image = whiten.whitened(replace(idle, repair=repair), Options()).render(Options()).image
+    assert image[:50].min() == image[72:].min() == 1
+    assert image[60:62].max() < 0.9
