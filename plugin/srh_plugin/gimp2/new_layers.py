@@ -50,8 +50,9 @@ def add_layers(image, above, succession, progress):
 
 def _dress_like(model, layer, blends_alike):
     # type: (Any, Any, bool) -> None
-    if blends_alike and pdb.gimp_layer_get_mode(model) != pdb.gimp_layer_get_mode(layer):  # it resets the next
-        pdb.gimp_layer_set_mode(layer, pdb.gimp_layer_get_mode(model))
+    mode = pdb.gimp_layer_get_mode(model)
+    if blends_alike and mode != pdb.gimp_layer_get_mode(layer):  # setting it resets the composite mode
+        pdb.gimp_layer_set_mode(layer, mode)
         pdb.gimp_layer_set_composite_mode(layer, pdb.gimp_layer_get_composite_mode(model))
     layer.opacity = model.opacity
     pdb.gimp_item_set_color_tag(layer, pdb.gimp_item_get_color_tag(model))

@@ -1,5 +1,7 @@
 """The same documents give the library's result, the same layers and the same messages on the stubs and in GIMP 2.10."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -87,6 +89,13 @@ def test_the_canvas_shows_the_librarys_result(play, name):
         tolerance += np.abs(played.view("photo") - pictures()["vivid photo"]).max()
         assert tolerance < LEVEL / 2
     assert_shows(played, expected.image, tolerance)
+
+
+def test_the_result_carries_the_librarys_verdict(play):
+    played = play("plain")
+    result = srh.harmonize(*inputs(played))
+    places = [list(place) for place in result.places]
+    assert json.loads(played.verdict) == {"format": 1, "verdict": result.verdict, "places": places}
 
 
 def test_colours_beyond_srgb_are_kept(play):

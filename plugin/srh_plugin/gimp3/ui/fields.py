@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from srh_plugin import options
@@ -19,6 +20,7 @@ Choices = Sequence[tuple[Any, str]]
 Row = tuple[Option, Gtk.Widget]
 
 _BOTH_WAYS = GObject.BindingFlags.BIDIRECTIONAL | GObject.BindingFlags.SYNC_CREATE
+_GREYED = 0.4  # an opacity, since GIMP's themes draw a slider that is off like one that is on
 _KEYS = {
     "strength": "t",
     "colour": "u",
@@ -33,7 +35,6 @@ _KEYS = {
     "preset": "d",
     "ranges": "n",
     "add_synthesis": "y",
-    "as_light": "q",
 }
 
 
@@ -46,8 +47,9 @@ class Fields:
         plain = [option for option in OPTIONS if not option.advanced]
         sliders = {option.name: self._slider(option) for option in plain if not option.choices}
         if self._config.find_property(argument_name(AS_LIGHT)):
-            unless = GObject.BindingFlags.SYNC_CREATE | GObject.BindingFlags.INVERT_BOOLEAN
-            self._config.bind_property(argument_name(AS_LIGHT), sliders["texture"], "sensitive", unless)
+            follow = partial(self._config.bind_property, argument_name(AS_LIGHT), sliders["texture"])
+            follow("sensitive", GObject.BindingFlags.SYNC_CREATE, lambda _, light: not light)
+            follow("opacity", GObject.BindingFlags.SYNC_CREATE, lambda _, light: _GREYED if light else 1.0)
         strength, *parts = sliders.values()
         strength.props.margin_bottom = 6
         menus = self.rows([(option, self._field(option)) for option in plain if option.choices])

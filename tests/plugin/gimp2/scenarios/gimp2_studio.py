@@ -130,6 +130,7 @@ class Studio(object):
         except RuntimeError:
             returned = ()
         self.notes.update(
+            verdict=returned[0].parasite_find("srh-verdict").data.decode("ascii") if returned else None,
             returned=[layer.name for layer in returned],
             stack=_outline(image.layers),
             active=image.active_layer.name if returned else None,
