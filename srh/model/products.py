@@ -29,10 +29,8 @@ class Panels(NamedTuple):
     @classmethod
     def of(cls, weight: Array, bias: Array) -> Panels:
         """`weight` is (outputs, inputs), or (outputs, inputs, rows, cols) for a convolution."""
-        outputs = len(weight)
-        runs = (
-            weight[:, None] if weight.ndim == 2 else weight.transpose(0, 2, 3, 1).reshape(outputs, weight.shape[2], -1)
-        )
+        outputs, weight = len(weight), weight if weight.ndim == 4 else weight[..., None, None]
+        runs = weight.transpose(0, 2, 3, 1).reshape(outputs, weight.shape[2], -1)
         columns = NARROW if outputs % WIDE else WIDE
         firsts = np.arange(0, outputs, columns).clip(None, max(outputs - columns, 0))
         picks = np.minimum(firsts[:, None] + np.arange(columns), outputs - 1)

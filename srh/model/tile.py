@@ -6,24 +6,24 @@ does not reach numba's cache of `products.py`.
 
 from __future__ import annotations
 
-import platform
 from collections.abc import Sequence
 from itertools import product
 from typing import Any
 
 from llvmlite import ir
-from numba.core import cgutils, codegen, config, types
+from numba.core import cgutils, types
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic
 
 
 def _registers() -> tuple[int, int]:
-    """How many there are, and the floats in each, on the processor that numba compiles for."""
-    features = (codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES).split(",")
+    """How many there are, and the floats in each. It asks what numba's cache is keyed by, so the two cannot differ."""
+    triple, _, features = cpu_target.target_context.codegen().magic_tuple()
     if "+avx512f" in features:
         return 32, 16
     if "+avx" in features:
         return 16, 8
-    return 32 if platform.machine().lower() in ("arm64", "aarch64") else 16, 4
+    return 32 if triple.startswith(("arm64", "aarch64")) else 16, 4
 
 
 _REGISTERS, _LANES = _registers()
@@ -72,7 +72,7 @@ def _write_tile(
     out: Any,
     places: Any,
 ) -> None:
-    builder, cells = code.builder, list(product(range(ROWS), columns))
+    builder, cells = code.builder, product(range(ROWS), columns)
     sums = {(row, col): cgutils.alloca_once_value(builder, code.vector(bias.data, col)) for row, col in cells}
     lines = [code.pointer(values.data, code.item(starts.data, row)) for row in range(ROWS)]
     count, length, width = cgutils.unpack_tuple(builder, panel.shape)
