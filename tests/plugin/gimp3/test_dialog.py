@@ -322,7 +322,7 @@ _REMEMBERED = """# settings
 
 def test_settings_of_the_first_release_open_whole_and_are_pointed_out(start_gimp, sample, result, tmp_path):
     def notice_shows():
-        strip = screen.grab(dialog)[-100:-75, -300:-20].astype(int)
+        strip = screen.grab(dialog)[-142:-117, -300:-20].astype(int)  # just above the verdict
         return (strip[..., 0] > strip[..., 2] + 50).mean() > 0.2
 
     values = {"strength": 0.4, "colour": 1.25, "texture": 0.5, "edge": 1.5}
