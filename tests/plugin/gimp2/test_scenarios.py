@@ -7,6 +7,7 @@ import pytest
 
 import srh
 from srh.files.picture import at_depth
+from srh.render.views import judged
 from srh_plugin import messages
 from tests.plugin.gimp2.hosts import stubbed_gimp
 from tests.plugin.gimp2.material import lay_out, masks, pictures
@@ -145,10 +146,10 @@ def test_a_run_is_redone_after_saving_and_reopening(in_gimp):
     assert_redone(in_gimp("own_layer_after_reopening"))
 
 
-def test_confidence_is_grey_and_transparent_outside_the_region(play):
+def test_confidence_is_grey_and_transparent_where_nothing_is_judged(play):
     played = play("plain")
     expected, view = srh.harmonize(*inputs(played)), played.view("confidence")
-    np.testing.assert_array_equal(view[..., 3], expected.region)
+    np.testing.assert_array_equal(view[..., 3], judged(expected))
     for channel in range(3):
         np.testing.assert_allclose(view[expected.region, channel], expected.confidence[expected.region], atol=LEVEL)
 

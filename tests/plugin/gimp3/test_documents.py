@@ -7,6 +7,8 @@ from PIL import ImageCms
 
 import srh
 import srh.sample
+from srh.imaging.grid import around
+from srh.render.views import judged
 from tests.plugin import engines
 from tests.plugin.gimp3.application import REMOVE_SHADOW
 from tests.plugin.gimp3.documents import Document, assert_same, brighten, check
@@ -48,13 +50,13 @@ def test_the_new_layers(pair, sample):
     assert pair.image.get_selected_layers() == [outcome.layer]
     assert (outcome.layer.get_visible(), outcome.confidence.get_visible()) == (True, False)
 
-    left, top, cols, rows = cv2.boundingRect(expected.region.astype(np.uint8))
-    box = np.s_[top : top + rows, left : left + cols]
-    assert outcome.layer.get_offsets()[1:] == outcome.confidence.get_offsets()[1:] == (left, top)
-    assert np.array_equal(pair.read(outcome.layer.get_mask(), model="Y")[..., 0], 255 * expected.region[box])
+    box, wider = around(expected.region, 0), around(judged(expected), 0)
+    assert outcome.layer.get_offsets()[1:] == (box.left, box.top)
+    assert outcome.confidence.get_offsets()[1:] == (wider.left, wider.top)
+    assert np.array_equal(pair.read(outcome.layer.get_mask(), model="Y")[..., 0], 255 * expected.region[box.slices])
     confidence = pair.read(outcome.confidence)
-    assert np.array_equal(confidence[..., 3], 255 * expected.region[box])
-    assert_same(confidence, np.dstack([255 * expected.confidence[box]] * 3))
+    assert np.array_equal(confidence[..., 3], 255 * judged(expected)[wider.slices])
+    assert_same(confidence, np.dstack([255 * expected.confidence[wider.slices]] * 3))
 
 
 def test_every_option_reaches_the_engine(pair, sample):
