@@ -109,6 +109,8 @@ class Application(ExitStack):
         (libraries / "numpy.py").write_text("raise ImportError('this is the numpy of another Python')")
         places = {"HOME": self.user, "TMPDIR": self.temporary, "GIMP3_DIRECTORY": profile, "SRH_HOME": installed.home}
         return {
+            # With other BLAS kernels than the tests' own, the engine would round differently from the library.
+            **{name: value for name, value in os.environ.items() if name.startswith("OPENBLAS_")},
             **{name: str(place) for name, place in places.items()},
             "PATH": f"/usr/bin:{os.environ['PATH']}",
             "PYTHONHOME": "/usr",
