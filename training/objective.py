@@ -30,10 +30,9 @@ class Batch(NamedTuple):
     photo: Tensor  # these three are logarithms
     guess: Tensor
     right: Tensor
-    shadow: Tensor  # and these five have half the size
+    shadow: Tensor  # and these four have half the size
     subject: Tensor
     known: Tensor  # whether `subject` is
-    contact: Tensor
     weight: Tensor
     features: Tensor
 
@@ -43,7 +42,9 @@ class Batch(NamedTuple):
             photo, guess, right = map(logarithm, lesson[:3])
             asked = np.abs(halved(lesson.hints.selection))
             weight = 0.3 + 0.7 * cv2.dilate(asked, np.ones((7, 7))) if asked.any() else 1 - asked
-            truths = lesson.shadow, lesson.subject, np.abs(lesson.subject - UNKNOWN) > 0.002, lesson.contact
+            shaded = (lesson.subject > 0.9) & (lesson.shadow > 0.08)  # the model tends to miss shadows on the subject
+            weight *= 1 + 2 * halved(shaded.astype(np.float32))
+            truths = lesson.shadow, lesson.subject, np.abs(lesson.subject - UNKNOWN) > 0.002
             halves = *(halved(truth.astype(np.float32)) for truth in truths), weight
             planar = (np.atleast_3d(values).transpose(2, 0, 1) for values in (photo, guess, right, *halves))
             return describe(photo, guess, lesson.hints), *planar
@@ -95,5 +96,5 @@ def _losses(decoded: Decoded, batch: Batch) -> dict[str, Tensor]:
         "shadow": 0.3 * mean(entropy(decoded.shadow, batch.shadow, reduction="none")),
         "subject": 0.15 * (batch.known * entropy(decoded.subject, batch.subject, reduction="none")).mean((1, 2, 3)),
         "given": (urgency * mean(before)).detach(),  # what "light" would be with no answer at all
-        "error": 0.01 * mean((after.detach() + 0.002) * (-decoded.error).exp() + decoded.error + 5),
+        "error": 0.02 * mean((after.detach() + 0.002) * (-decoded.error).exp() + decoded.error + 5),
     }

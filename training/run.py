@@ -54,11 +54,9 @@ class Run:
         draft.replace(self.folder / "head.npz")
 
     def start_from(self, path: Path) -> None:
-        """A layer that has gained outputs since keeps its fresh weights for those."""
         with np.load(path) as shipped:
             for name, weight in self.weights.items():
-                weight.data[: len(shipped[name])] = torch.from_numpy(shipped[name])
-                self.average[name].copy_(weight.data)
+                self.average[name].copy_(weight.data.copy_(torch.from_numpy(shipped[name])))
 
     def _tensors(self) -> list[Tensor]:
         return [*self.weights.values(), *self.average.values(), *self._muon.velocities]

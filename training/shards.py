@@ -24,7 +24,7 @@ FEATURE_STEP = 1 / 24  # of a standard deviation; the features are kept as bytes
 HELD_OUT = 0  # the shard that no run learns from
 
 _EDITION = 2  # seeds other scenes than those that the starting weights have seen
-_AT_FIRST, _STEPS_EACH = 8, 125
+_AT_FIRST, _STEPS_EACH = 16, 25
 # Of each of the KINDS, from a shard on. To teach the model more of something, add a row.
 _ODDS = {1: (10, 3, 5, 12, 7, 3, 8, 9, 4, 4, 9, 5, 5, 3, 7, 3, 5)}
 _COUNT, _AT_ONCE, _TAKES = 512, 8, 3

@@ -27,6 +27,7 @@ _BATCH, _AGAIN = 8, 3  # lessons; the latter follow up earlier answers, as the l
 _WAITING = 48  # follow-ups
 _WARM_UP = 60  # steps
 _DROPPED = 0.15  # of the features
+_TELLING = 4  # levels; a scene whose shadows change it less on average is drawn less often
 _CLOSE = 0.25  # of the batches have few tokens for their pixels, as in a close look
 
 
@@ -86,4 +87,15 @@ def _drawn(random: Random, shards: Sequence[Shard]) -> tuple[Lesson, Array]:
         pick(random, (1, -1)),
     )
     planes = np.ascontiguousarray(np.rot90(shard.planes[index], turns, (1, 2))[:, :, ::order])
-    return first_lesson(random, Scene.unpacked(planes)), np.rot90(shard.features[index], turns)[:, ::order]
+    scene = Scene.unpacked(planes)
+    if _is_dull(random, scene):
+        return _drawn(random, shards)
+    return first_lesson(random, scene), np.rot90(shard.features[index], turns)[:, ::order]
+
+
+def _is_dull(random: Random, scene: Scene) -> bool:
+    """By chance: most often where its shadows hardly show, and now and then where none falls on a solid subject."""
+    if 0 < cv2.norm(scene.photo, scene.without_any, cv2.NORM_L1) / scene.photo.size < _TELLING * random.random():
+        return True
+    solid = cv2.erode(scene.subject, np.ones((9, 9), np.uint8)) > 230
+    return random.random() < 0.3 and not (solid & (scene.every > 40)).any()

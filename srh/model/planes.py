@@ -12,6 +12,7 @@ from srh.imaging.layout import Array
 from srh.model.decoder import FLARE
 
 PLANES = 16
+MARKED = np.float32(0.7)  # as the selection: of all shadows, only those that are marked are to go
 
 _OPPONENT = np.array([[1 / 3, 1 / 3, 1 / 3], [1.5, 0, -1.5], [-2, 4, -2]], np.float32)  # brightness, warmth, tint
 _VISIBLE = 0.02  # detail is compressed beyond this, so that faint and strong edges both register
@@ -21,7 +22,7 @@ _STROKE_GLOW = 8  # pixels; a click alone would be too small to notice
 class Hints(NamedTuple):
     """(rows, cols) maps of what the user asks for."""
 
-    selection: Array  # 1 where shadows are to go, 0 where only a removal is to be mended, -1 around an edited patch
+    selection: Array  # 1 where shadows are to go, or MARKED; 0 where only a removal is mended; -1 around a patch
     mark: Array  # bool
     keep: Array  # bool
 

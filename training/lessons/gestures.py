@@ -34,7 +34,7 @@ def somewhere(random: Random, grey: Array) -> Array:
 
 def stroke_in(random: Random, area: Array) -> Array:
     """A dab deep inside the area, or a line down its middle."""
-    depth = distance(~area)
+    depth = distance(~np.pad(area, 1))[1:-1, 1:-1]
     if random.random() < 0.45:
         return area & (depth >= random.uniform(0.5, 0.8) * depth.max())
     stroke, deep = np.zeros(area.shape, np.uint8), np.argwhere(area & (depth >= random.uniform(0.5, 1) * depth.max()))
@@ -42,6 +42,13 @@ def stroke_in(random: Random, area: Array) -> Array:
     end = start + random.normal(0, pick(random, (0, 0.7)) * min(depth.max(), 30), 2).astype(int)
     cv2.line(stroke, start.tolist(), end.tolist(), 1, int(np.clip(depth.max() * random.uniform(0.1, 1), 1, 8)))
     return stroke.view(bool)
+
+
+def clicks_in(random: Random, area: Array) -> Array:
+    """A stroke in each of up to three of the area's largest parts."""
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(area.view(np.uint8))
+    parts = 1 + np.argsort(-stats[1:, cv2.CC_STAT_AREA], kind="stable")[: pick(random, (1, 3))]
+    return np.any([stroke_in(random, labels == part) for part in parts], axis=0)
 
 
 def largest_part(mask: Array) -> Array:

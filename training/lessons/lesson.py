@@ -9,7 +9,7 @@ import numpy as np
 
 from srh.imaging import label
 from srh.imaging.layout import Array
-from srh.model.planes import Hints, logarithm
+from srh.model.planes import MARKED, Hints, logarithm
 from training.fields import Random, blurred, distance, hue, log_uniform, over, pick, step
 from training.lessons import gestures, removals
 from training.lessons.removals import Shots, gained
@@ -27,30 +27,38 @@ class Lesson(NamedTuple):
     hints: Hints
     shadow: Array
     subject: Array  # or UNKNOWN
-    contact: Array  # the contact shadows that `right` is without
     blind: bool  # the backbone's features are withheld
 
 
 def first_lesson(random: Random, scene: Scene) -> Lesson:
+    scene = _framed(random, scene) if random.random() < 0.06 else scene
     cast = np.diag(np.exp(hue(random, 0.02) + random.normal(-0.02, 0.05)) / 255)
     photo, first, every = (np.minimum(cv2.transform(picture.astype(np.float32), cast), 1) for picture in scene[:3])
+    contact = scene.contact / np.float32(255)
+    if contact.any():  # under a dark or overhanging thing it is far deeper than the rendered sky makes it
+        deeper = (contact / max(contact.max(), 0.06)) ** random.uniform(1.5, 3) * max(random.uniform(-0.4, 1.3), 0)
+        photo = _darkened(photo, deeper)
+        first = every if np.array_equal(scene.without_first, scene.without_any) else _darkened(first, deeper)
     one, all_ = _shots(photo, first, scene.first), _shots(photo, every, scene.every)
     nothing = np.zeros(scene.first.shape, bool)
     hints, subject = Hints(np.ones(nothing.shape, np.float32), nothing, nothing), scene.subject / np.float32(255)
-    contact = scene.contact / np.float32(255)
-    whole = Lesson(photo, photo, every, hints, all_.shadow, subject, contact, random.random() < 0.08)
+    whole = Lesson(photo, photo, every, hints, all_.shadow, subject, random.random() < 0.08)
     if np.count_nonzero(one.shadow > 0.5) < _LEAST:
         chosen = gestures.selection_around(random, gestures.somewhere(random, photo[..., 1]))
         return pick(random, (whole, whole._replace(hints=hints._replace(selection=chosen.astype(np.float32)))))
-    task = pick(random, ("whole", "selected", "harmonize", "patch"), (25, 34, 38, 3))
+    task = pick(random, ("whole", "clicked", "selected", "harmonize", "patch"), (20, 14, 29, 34, 3))
     if task == "whole":
         return _with_strokes(random, whole, scene)
-    shots = all_ if random.random() < 0.2 else one
-    if random.random() < 0.3:
+    shots = all_ if random.random() < 0.2 and task != "clicked" else one
+    if task == "clicked" and np.count_nonzero(all_.shadow - one.shadow > 0.5) > 4 * _LEAST and random.random() < 0.25:
+        shots = Shots(photo, gained(photo, all_.lost - one.lost), all_.shadow - np.minimum(one.shadow, all_.shadow))
+    if random.random() < 0.3 and task != "clicked":
         share = _some_parts(random, shots.shadow)
         shots = Shots(photo, over(photo, shots.relit, share), shots.shadow * share)
-    gone = step(blurred((all_.lost - shots.lost)[..., 1], 1), 0.08, 0.02)
-    lesson = whole._replace(right=shots.relit, shadow=shots.shadow, contact=contact * gone)
+    lesson = whole._replace(right=shots.relit, shadow=shots.shadow)
+    if task == "clicked":  # only what the same thing casts goes, though another shadow may touch it
+        clicked = Hints(MARKED * hints.selection, gestures.clicks_in(random, shots.shadow > 0.5), nothing)
+        return lesson._replace(hints=clicked)
     if task != "harmonize":
         chosen = gestures.selection_around(random, shots.shadow > random.uniform(0.2, 0.6) * shots.shadow.max())
         if task == "selected":
@@ -64,11 +72,29 @@ def first_lesson(random: Random, scene: Scene) -> Lesson:
     )
     left = all_.shadow - shots.shadow > 0.5
     if np.count_nonzero(left) > _LEAST and random.random() < 0.2:  # the user also marks what the removal left out
-        chosen = gestures.selection_around(random, left).astype(np.float32)
-        hints = Hints(chosen, gestures.stroke_in(random, left), nothing)
+        around = gestures.selection_around(random, left).astype(np.float32)
+        hints = Hints(
+            pick(random, (around, MARKED * hints.selection), (1, 3)), gestures.clicks_in(random, left), nothing
+        )
         right = gained(right, all_.lost - shots.lost)
-        return lesson._replace(right=right, hints=hints, shadow=all_.shadow, contact=contact)
+        return lesson._replace(right=right, hints=hints, shadow=all_.shadow)
     return lesson
+
+
+def _framed(random: Random, scene: Scene) -> Scene:
+    """With a plain border that no shadow falls on, such as a scanner's lid or a desk far below a page."""
+    side = len(scene.photo)
+    top, left, bottom, right = random.integers(5, 32, 4) * (random.random(4) < 0.75)
+    border = np.ones((side, side), bool)
+    border[top : side - bottom, left : side - right] = False
+    colour = 255 * np.exp(hue(random, 0.15)) * pick(random, (log_uniform(random, 0.01, 0.35), random.random()), (4, 1))
+    plain = (colour + random.normal(0, random.uniform(0, 2), (side, side, 1))).clip(0, 255).astype(np.uint8)
+    pictures = (np.where(border[..., None], plain, picture) for picture in scene[:3])
+    return Scene(*pictures, *(values * ~border for values in scene[3:]))
+
+
+def _darkened(picture: Array, depth: Array) -> Array:
+    return picture * np.exp(-depth)[..., None]
 
 
 def _shots(photo: Array, relit: Array, matte: Array) -> Shots:
@@ -89,7 +115,7 @@ def _some_parts(random: Random, shadow: Array) -> Array:
 def _with_strokes(random: Random, lesson: Lesson, scene: Scene) -> Lesson:
     """Now and then a click on the shadow, or a stroke that keeps a thing or a separate shadow."""
     shadow, hints = lesson.shadow > 0.5, lesson.hints
-    if random.random() < 0.15:
+    if random.random() < 0.1:
         lesson = lesson._replace(hints=(hints := hints._replace(mark=gestures.stroke_in(random, shadow))))
     if random.random() > 0.2 or hints.mark.any():
         return lesson
@@ -134,4 +160,7 @@ def _corrected(random: Random, lesson: Lesson, result: Array) -> Lesson:
     if np.count_nonzero(fault) < _LEAST:
         return lesson
     stroke = getattr(lesson.hints, brush) | gestures.stroke_in(random, fault)
-    return lesson._replace(hints=lesson.hints._replace(**{brush: stroke}))
+    hints = lesson.hints._replace(**{brush: stroke})
+    if brush == "mark" and not hints.selection.any():
+        hints = hints._replace(selection=hints.selection + MARKED)
+    return lesson._replace(hints=hints)

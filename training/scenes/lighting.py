@@ -68,7 +68,7 @@ class Shading(NamedTuple):
     sun: Array
     sky: Array
     cast: Shadow | None
-    contact: Array  # the share of the light that stays away when that shadow goes, or the things would float
+    contact: Array  # the share of the light that the things keep from the ground right beneath them
 
 
 def shade(random: Random, scene: Set, view: View, light: Light) -> Shading:

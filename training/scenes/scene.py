@@ -32,7 +32,7 @@ class Scene(NamedTuple):
     every: Array  # the matte of all of them
     subject: Array  # things, people and print
     thing: Array  # 1.. on each thing
-    contact: Array  # the logarithm by which the contact shadows darken `without_any`
+    contact: Array  # the logarithm of the light that is lost right beneath the things
 
     @classmethod
     def unpacked(cls, planes: Array) -> Scene:
