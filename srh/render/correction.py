@@ -18,6 +18,7 @@ from srh.options import Options
 from srh.render import retouching, upsample
 from srh.render.canvas import Canvas
 from srh.render.extras import Extras
+from srh.render.grafting import Graft
 from srh.render.upsample import Taps
 from srh.render.verdict import doubtful_places
 from srh.render.views import SHOWN_BELOW
@@ -90,6 +91,7 @@ class Correction:
         taps = self._taps(window, step)
         amounts = replace(options, strength=1.0) if self.retouches else options  # they are faded with the rest
         upsample.draw(self._field(amounts), *taps, photo, self._limit(window, step), canvas, drawing)
+        self._graft(canvas.image, amounts, window, step)
         if self.retouches:
             self.retouch(canvas, amounts, window, step)
             retouching.fade(canvas, removal, options.strength)
@@ -141,6 +143,15 @@ class Correction:
             )
         )
         return rows, cols
+
+    def _graft(self, image: Array, options: Options, window: Window | None, step: int) -> None:
+        repair = self.repair
+        if repair.offsets is None or self.grid.cell == 1:
+            return
+        share = sum(options.strength * getattr(options, name) * it.lit_detail for name, it in repair.changes.items())
+        rows, cols = (np.r_[piece][::step] for piece in self._inside(window).slices)
+        graft = Graft(self.grid, self.originals.photo, self.scene.photo, repair.offsets, share * repair.touched)
+        graft.draw(image, rows, cols, self._limit(window, step))
 
     def _field(self, options: Options) -> Array:
         field = np.zeros((*self.scene.region.shape, upsample.PLANES), np.float32)

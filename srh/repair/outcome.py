@@ -15,15 +15,17 @@ from srh.imaging.layout import Array
 class Change:
     """One part of a correction, which one slider scales.
 
-    Detail finer than the working size cannot be drawn here, so two maps say what becomes of it at full size.
+    Detail finer than the working size cannot be drawn here, so three maps say what becomes of it at full size.
     """
 
     shift: Array  # (rows, cols, 3), added to the picture
     own_detail: Array | float = 0.0  # (rows, cols): the share of the removal's finest detail to add; -1 erases it
     photo_detail: Array | float = 0.0  # (rows, cols): the multiple of the photo's finest detail to add
+    lit_detail: Array | float = 0.0  # (rows, cols): the share of that at the repair's `offsets` to add
 
     def faded(self, share: Array) -> Change:
-        return Change(scaled(self.shift, share), self.own_detail * share, self.photo_detail * share)
+        details = self.own_detail, self.photo_detail, self.lit_detail
+        return Change(scaled(self.shift, share), *(detail * share for detail in details))
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Repair:
     shadow: Array  # (rows, cols): the chance of it
     subject: Array  # likewise
     give_back: Array | None = None  # how much of the photo replaces the removal; its border holds beyond the scene
+    offsets: Array | None = None  # (rows, cols, 2): from each rebuilt cell to the lit one that it shows
 
     def faded(self, share: Array) -> Repair:
         """With only a (rows, cols) share of everything that it does."""
@@ -46,7 +49,7 @@ class Repair:
         changes = {name: change.faded(share) for name, change in self.changes.items()}
         give_back = None if self.give_back is None else self.give_back * share
         touched, shadow = self.touched & (share > 0), self.shadow * (share > 0)
-        confidence = np.where(share > 0, self.confidence, 1)
+        confidence = np.where(self.touched & ~touched, 1, self.confidence)
         return replace(
             self, changes=changes, touched=touched, confidence=confidence, shadow=shadow, give_back=give_back
         )

@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from srh.imaging import distance_to, mixed, ramp
+from srh.imaging import added, distance_to, mixed, ramp
 from srh.imaging.layout import Array
 from srh.imaging.log_colour import brightness, from_log, log_difference
 from srh.imaging.progress import Progress
@@ -18,6 +19,7 @@ from srh.options import Options
 from srh.repair import paper
 from srh.repair.auto.confidence import estimate_confidence
 from srh.repair.auto.palette import with_lit_colours
+from srh.repair.auto.rebuild import Rebuilt, crushed, rebuilt
 from srh.repair.auto.seam import Outline, continuity, without_seam
 from srh.repair.auto.texture import Texture, match_texture
 from srh.repair.outcome import Change, Repair
@@ -28,31 +30,55 @@ from srh.shade.evidence import support
 from srh.shade.match.matching import Match
 from srh.shade.shade_map import REACH, ShadeMap
 
-_SEAM = 0.5  # of what stands out on the outline; the close look has mended most, so the rest is often the ground's own
+_SEAM = 0.7  # of what stands out on the outline; the close look has mended most, so the rest is often the ground's own
+_INVENTED = 0.6  # the share of its confidence that ground loses when its detail comes from elsewhere
+_FLAT = 1.5, 2.5  # the factors of contrast that texture lacks, between which it comes to count as none
 _NEARBY = 100  # cells from the shadow, within which the lit ground lends its colours
 
 
+class Mended(NamedTuple):
+    """The shade map's `relit` on its way. Pictures are (rows, cols, 3) in log colour."""
+
+    texture: Texture  # with the palette's shift in its picture
+    palette: Array  # that shift
+    seamless: Array
+    patches: Rebuilt | None
+
+
 def repair(scene: Scene, shade: ShadeMap, options: Options, progress: Progress) -> Repair:
-    """Colour is the shade map's light. Texture and seam are matched wherever there is an umbra, but spare things."""
-    texture, result, borrowed = Texture(shade.relit), shade.relit, np.zeros_like(shade.relit)
-    spared = things_in(shade.reading) | (shade.reading.subject > 0.25)
-    ground = np.minimum(ramp(distance_to(spared), 1, 6), 1 - shade.painted)
-    if shade.match is not None:
-        grain = _log_grain(scene)
-        texture = match_texture(shade.photo, shade.relit, grain, shade.match, scene.resaved, options.seed)
-        texture = texture.over(shade.relit, ground)
-        borrowed = _lit_colours(texture.logs, shade.photo, shade.match, ground)
-        texture = replace(texture, logs=texture.logs + borrowed)
-        progress(0.5)
-        seamless = _seamless(texture.logs, brightness(shade.relit - shade.photo), shade.match)
-        result = mixed(texture.logs, seamless, ground)
+    """Colour is the shade map's light. The other stages need an umbra to go by."""
+    mended = Mended(Texture(shade.relit), np.zeros_like(shade.relit), shade.relit, None)
+    mended = mended if shade.match is None else mend(scene, shade, shade.match, options.seed)
+    progress(0.7)
+    texture, palette, result, patches = mended
     touched = (distance_to(shade.region) < REACH) | (np.abs(brightness(result) - brightness(shade.removal)) > 1e-3)
-    confidence = estimate_confidence(result - borrowed, shade, scene.source, touched)
-    changes = _changes(scene, shade, texture, result, touched)
+    confidence = estimate_confidence(result - palette, shade, scene.source, touched)
+    changes, offsets = _changes(scene, shade, texture, result, touched), None
+    if patches is not None:
+        changes, touched = _with_patches(changes, result, patches), touched | (patches.outline + patches.blank > 0)
+        confidence, offsets = confidence * (1 - _INVENTED * (patches.blank + patches.outline / 2)), patches.offsets
     progress(1)
     describe = partial(_correction_map, scene.removal, changes["colour"].shift, texture.scale, confidence)
-    synthesize = partial(_synthesis, scene, changes, options)
-    return Repair(changes, touched, confidence, synthesize, describe, shade.reading.shadow, shade.reading.subject)
+    synthesize, reading = partial(_synthesis, scene, changes, options), shade.reading
+    return Repair(changes, touched, confidence, synthesize, describe, reading.shadow, reading.subject, offsets=offsets)
+
+
+def mend(scene: Scene, shade: ShadeMap, match: Match, seed: int) -> Mended:
+    """Texture, palette, seam and patches. All of them spare the subject, and what was painted."""
+    spared = things_in(shade.reading) | (shade.reading.subject > 0.25)
+    ground = np.minimum(ramp(distance_to(spared), 1, 6), 1 - shade.painted)
+    grain, gain = _log_grain(scene), brightness(shade.relit - shade.photo)
+    texture = match_texture(shade.photo, shade.relit, grain, match, scene.resaved).over(shade.relit, ground)
+    palette = _lit_colours(texture.logs, shade.photo, match, ground)
+    texture = replace(texture, logs=texture.logs + palette)
+    seamless = mixed(texture.logs, _seamless(texture.logs, gain, match), ground)
+    # What a tool invented for a black shadow stays, unless it is flat.
+    blank = crushed(shade.photo, seamless)
+    if blank.any():
+        blank *= np.maximum(crushed(shade.removal, seamless), ramp(np.broadcast_to(texture.scale, blank.shape), *_FLAT))
+    blank = np.maximum(texture.blank, blank)
+    patches = rebuilt(seamless, gain, grain[0] if grain else None, match.penumbra, ground, blank, seed)
+    return Mended(texture, palette, seamless, patches)
 
 
 def _lit_colours(logs: Array, photo: Array, match: Match, ground: Array) -> Array:
@@ -79,6 +105,16 @@ def _changes(scene: Scene, shade: ShadeMap, texture: Texture, result: Array, tou
     sharp = following_edges(colour + edge, from_log(shade.removal), from_log(shade.photo), gain - 1)
     grain = gain * texture.own_grain, lost * texture.photo_grain
     return {"colour": Change(colour, *sharp), "texture": Change(detail, *grain), "edge": Change(edge)}
+
+
+def _with_patches(changes: dict[str, Change], result: Array, patches: Rebuilt) -> dict[str, Change]:
+    """Where lit patches give the finest detail, the pictures' own gives way."""
+    shift, left = from_log(result + patches.shift) - from_log(result), 1 - patches.outline - patches.blank
+    changes = {name: Change(it.shift, it.own_detail * left, it.photo_detail * left) for name, it in changes.items()}
+    for name, share in ("texture", patches.blank), ("edge", patches.outline):
+        old = changes[name]
+        changes[name] = Change(added(old.shift, shift, share), old.own_detail - share, old.photo_detail, share)
+    return changes
 
 
 def _log_grain(scene: Scene) -> tuple[Array, Array] | None:

@@ -18,7 +18,6 @@ from srh.imaging.layout import Array, packed
 from srh.imaging.points import at
 from srh.imaging.smoothing import locate, sample
 from srh.imaging.threads import by_rows, each, in_pieces, kernel
-from srh.repair.auto.borrow import borrow_detail
 from srh.repair.auto.contrast import ContrastModel
 from srh.repair.auto.energies import CELL, Energies
 from srh.shade.match.appearance import same_content
@@ -45,11 +44,12 @@ class Texture:
     own_grain: Array | float = 0.0  # the share of the removal's grain to add, which is finer than the working size
     photo_grain: Array | float = 0.0  # and of the photo's
     scale: Array | float = 1.0  # the factor by which the finest band's contrast changes
+    blank: Array | float = 0.0  # 0..1: flat paint, which has no texture to strengthen
 
     def over(self, logs: Array, share: Array) -> Texture:
         """With only a (rows, cols) share of what it does to `logs`."""
         grains = self.own_grain * share, self.photo_grain * share
-        return Texture(mixed(logs, self.logs, share), *grains, 1 + (self.scale - 1) * share)
+        return Texture(mixed(logs, self.logs, share), *grains, 1 + (self.scale - 1) * share, self.blank)
 
 
 class Coverage(NamedTuple):
@@ -80,7 +80,6 @@ def match_texture(
     grain: tuple[Array, Array] | None,
     match: Match,
     resaved: bool,
-    seed: int,
 ) -> Texture:
     """All in log colour: `logs` is the recoloured removal, and `grain` the photo's and the removal's."""
     penumbra, contours, fit, _ = match
@@ -98,7 +97,7 @@ def match_texture(
         (own, of_photo, shared), needed = energies[index].wanted, model.step(energies[index], same)
         step = np.clip(_TRUST[index] * needed * needed**2 / (needed**2 + tolerance**2), -_MOST, _MOST + same)
         step[1:] = np.minimum(step[1:], 0)  # more coloured grain would only be more noise
-        # Paint has no texture to strengthen, so it borrows the lit ground's.
+        # Paint has no texture to strengthen, so it is left to be rebuilt.
         painted = (1 - same) * ramp(needed[0], *_PAINTED)
         step *= 1 - painted
         wanted = np.maximum(own * np.exp(2 * step), _CONTENT * same * np.minimum(own, of_photo))
@@ -128,10 +127,8 @@ def match_texture(
         textured,
         effort=3,
     )
-    if at(paint, fit.targets // CELL).mean() > _PAINTED_SHARE:
-        borrowed = borrow_detail(logs - blur(logs, _SIGMAS[-1]), penumbra, fit, model.matches, seed)
-        textured = added(textured, borrowed, covered(blur(paint, 1)))
-    return Texture(textured, own_grain, photo_grain, np.exp(covered(on_cells(steps[0]))))
+    blank = covered(blur(paint, 1)) if at(paint, fit.targets // CELL).mean() > _PAINTED_SHARE else 0.0
+    return Texture(textured, own_grain, photo_grain, np.exp(covered(on_cells(steps[0]))), blank)
 
 
 @kernel
