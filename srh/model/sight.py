@@ -14,6 +14,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
+from srh.imaging.grid import Window
 from srh.imaging.layout import Array
 from srh.model import backbone, head
 from srh.model.algebra import Weights
@@ -47,7 +48,9 @@ class Sight:
 
     @classmethod
     def of(cls, photo: Array, blind: bool = False) -> Sight:
-        grid, weights = _tokens(photo, WHOLE), None if blind else backbone_weights()
+        stretch = math.sqrt(max(photo.shape[:2]) / min(photo.shape[:2]) / 2)  # or a long page would be seen as a thread
+        grid = _tokens(photo, WHOLE * min(max(stretch, 1), _MOST_ENLARGED))
+        weights = None if blind else backbone_weights()
         if weights is None:
             return cls(photo, np.zeros((1, *grid, backbone.FEATURES), np.float32))
         memory = _memory.get(None)
@@ -59,9 +62,27 @@ class Sight:
             memory[:] = sight, *memory[: _REMEMBERED - 1]
         return sight
 
-    def read(self, guess: Array, hints: Hints, side: int = WHOLE) -> Reading:
-        """One look, with the pictures reduced to about `side` × `side` pixels. `guess` is like the photo."""
-        full, shape = self.photo.shape[:2], [head.STRIDE * count for count in _tokens(self.photo, side)]
+    @property
+    def side(self) -> int:
+        """Of a square with as many pixels as the head's first look has of this."""
+        return round(head.STRIDE * math.sqrt(self.features.shape[1] * self.features.shape[2]))
+
+    def part(self, window: Window) -> tuple[tuple[slice, ...], Sight]:
+        """The rows and columns of the whole tokens that hold the window, and the sight of those."""
+        tokens, box = [], []
+        for piece, count, length in zip(window.slices, self.features.shape[1:], self.photo.shape[:2], strict=False):
+            tokens.append(slice(piece.start * count // length, -(-piece.stop * count // length)))
+            box.append(slice(tokens[-1].start * length // count, -(-tokens[-1].stop * length // count)))
+        return tuple(box), Sight(self.photo[tuple(box)], self.features[:, tokens[0], tokens[1]])
+
+    def mirrored(self) -> Sight:
+        """The backbone does not read it again. Training turns features with their scenes in the same way."""
+        return Sight(self.photo[:, ::-1], self.features[:, :, ::-1])
+
+    def read(self, guess: Array, hints: Hints, side: int | None = None) -> Reading:
+        """One look, with the pictures reduced to about `side` or `self.side` squared. `guess` is like the photo."""
+        grid = self.features.shape[1:3] if side is None else _tokens(self.photo, side)
+        full, shape = self.photo.shape[:2], [head.STRIDE * count for count in grid]
         selection, mark, keep = (resized(hint.astype(np.float32), shape) for hint in hints)
         small = (logarithm(resized(picture, shape)) for picture in (self.photo, guess))
         planes = describe(next(small), next(small), Hints(selection, mark > 0, keep > 0))
@@ -86,7 +107,7 @@ def remembering(memory: list[Sight]) -> Iterator[None]:
         _memory.reset(token)
 
 
-def _tokens(photo: Array, side: int) -> tuple[int, int]:
+def _tokens(photo: Array, side: float) -> tuple[int, int]:
     rows, cols = photo.shape[:2]
     zoom = min(side / math.sqrt(rows * cols), _MOST_ENLARGED) / head.STRIDE
     return max(round(rows * zoom), 2), max(round(cols * zoom), 2)

@@ -10,6 +10,7 @@ from srh.imaging.progress import Progress, part
 from srh.imaging.threads import serial_algebra
 from srh.intake.originals import Originals
 from srh.intake.working import Working
+from srh.model.planes import Hints
 from srh.model.sight import Sight
 from srh.options import Options
 from srh.pipeline.finishing import MAPPED, REDUCED, finished
@@ -56,4 +57,5 @@ def find_shadows(photo: Array) -> Found:
     originals = Originals.for_removing(photo, None)
     with serial_algebra():
         working = Working.of(originals, originals.working_grid())
-        return Found.of(Sight.of(working.photo), working)
+        reading = Sight.of(working.photo).read(working.photo, Hints(working.opaque, working.mark, working.keep))
+        return Found.of(reading.shadow, working)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from srh.imaging import distance_to, grow, joined_to, ramp, without_specks
+import numpy as np
+
+from srh.imaging import distance_to, grow, joined_to, label, ramp, without_specks
 from srh.imaging.layout import Array
 from srh.model.sight import Reading
 
 POSSIBLE, SURE, CLEAR = 0.2, 0.6, 0.8  # chances
 
+_SHADOWED = 0.04  # the mean chance deep inside a thing, from which a shadow falls on it
 _SPECK, _THING = 20, 200  # cells of area
 
 
@@ -29,6 +32,8 @@ def near_shadow(reading: Reading) -> Array:
 def things_in(reading: Reading) -> Array:
     """The solid parts of the subject, but for those that a shadow falls on, as on a face."""
     inside = distance_to(reading.subject < SURE)
-    shadowed = without_specks((inside > 10) & (reading.shadow > CLEAR), 0, _THING)
-    core = without_specks((inside > 3) & (reading.shadow < CLEAR) & ~grow(shadowed, 60), 0, _THING)
+    (count, things), deep = label(inside > 3), inside > 10
+    shadowed = (np.bincount(things[deep], reading.shadow[deep] - _SHADOWED, count) > 0)[things]
+    shadowed |= grow(without_specks(deep & (reading.shadow > CLEAR), 0, _THING), 60)
+    core = without_specks((things > 0) & (reading.shadow < POSSIBLE) & ~shadowed, 0, _THING)
     return (reading.subject > 0.3) & grow(core, 9)

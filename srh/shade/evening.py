@@ -31,18 +31,8 @@ from srh.shade.match.patch_matches import RANGES
 
 _CELL = 8
 _STIFFNESS = 0, 6e-3, 0.015, 0.045  # the ridge on each degree, so that the surface does not bend into a wide shadow
-_SLACKS = (
-    0.08,
-    0.04,
-    0.025,
-    0.015,
-    0.012,
-    0.012,
-)  # how far below the surface ground may lie, round by round
-_SMOOTH, _EVEN = (
-    (0.008, 0.004),
-    (0.2, 0.45),
-)  # ground that varies this little, over this share of it, is even
+_SLACKS = 0.08, 0.04, 0.025, 0.015, 0.012, 0.012  # how far below the surface ground may lie, round by round
+_SMOOTH, _EVEN = (0.004, 0.002), (0.04, 0.17)  # ground that varies this little, over this share of it, is even
 _BARE = 0.16, 0.08  # in log colour from the surface, between which the model's result comes to count as the bare ground
 _STROKE = np.ones((7, 7), np.uint8)  # the widest print that is told by its shape alone
 
@@ -51,9 +41,9 @@ def evened(photo: Array, removal: Array, relit: Array, reading: Reading, allowed
     """`relit` with even ground at its lit level, near the shadow. It learns from where the bool `allowed` says."""
     lit = allowed * ramp(reading.shadow, 0.2, 0.02) ** 2
     ground = _unprinted(_lines(photo, relit, cv2.MORPH_BLACKHAT), reading.subject)
-    level = weighted_blur(relit, ground, 1.5)
-    surface = lit_surface(level, ground * lit, RANGES[ranges])
-    even = near_shadow(reading) * _evenness(level - surface, ground * lit)
+    level, near = weighted_blur(relit, ground, 1.5), near_shadow(reading)
+    surface = lit_surface(level, ground * lit, RANGES[ranges], sure=1 - near)
+    even = near * _evenness(level - surface, ground * lit)
     if not even.any():
         return relit
     # Light print stands above the surface. The gaps in dark print do not, and a gap in the shadow was lit already.
@@ -61,8 +51,10 @@ def evened(photo: Array, removal: Array, relit: Array, reading: Reading, allowed
     lines *= (brightness(photo - surface) > 0.05) | (reading.subject > 0.2)
     light = blur(grow(without_specks((lines > 0.08) & (brightness(relit - surface) > lines / 2), 0, 4), 4), 1)
     ground *= 1 - 0.999 * light
-    near = np.minimum(*(np.abs(logs - surface) @ VISIBILITY for logs in (relit, weighted_blur(relit, ground, 3))))
-    bare = ground * ramp(near / RANGES[ranges] - _BARE[0] * reading.shadow * (1 - reading.subject), *_BARE) + 1e-6
+    apart = np.minimum(*(np.abs(logs - surface) @ VISIBILITY for logs in (relit, weighted_blur(relit, ground, 3))))
+    gain = blur(brightness(relit - photo), 3)
+    unsure = np.clip(gain, 0, _BARE[0])  # the model errs in proportion to its gain
+    bare = ground * ramp(apart / RANGES[ranges] - unsure * reading.shadow * (1 - reading.subject), *_BARE) + 1e-6
     bare = bare * _of_shadows_colour(surface - weighted_blur(photo, bare, 1.5), bare * even) + 1e-6
     things = things_in(reading)
     bare *= 1 - 0.99 * grow(things, 1)
@@ -74,7 +66,10 @@ def evened(photo: Array, removal: Array, relit: Array, reading: Reading, allowed
     noise = min(float(np.average(size, weights=bare * lit**4 + 1e-9)), 0.008) + 0.001
     noise *= RANGES[ranges]
     lost = scaled(lost, ramp(size, noise, 3 * noise))
-    return mixed(relit, _raised(removal, relit, surface, lost, bare, things), even)
+    raised = _raised(removal, relit, surface, lost, bare, things)
+    # A faint shadow cannot hide a large fault. What differs that much is the ground's own.
+    most = 0.02 + 0.7 * blur(cv2.dilate(np.maximum(gain, 0), np.ones((31, 31), np.uint8)), 4)
+    return mixed(relit, raised, even * np.minimum(most / (blur(np.abs(raised - relit) @ VISIBILITY, 3) + 1e-6), 1))
 
 
 def _lines(photo: Array, relit: Array, hat: int) -> Array:
@@ -98,11 +93,13 @@ def _raised(removal: Array, relit: Array, surface: Array, lost: Array, bare: Arr
     colours, behind, wanted = map(from_log, (removal, surface - lost, surface))
     raised = (colours + FLARE) * (wanted + FLARE) / np.maximum(behind + FLARE, 0.02) - FLARE
     # The same gain falls on print and pictures, unless the model sees it otherwise: on a dark patch, or on a face.
-    given, needed = (blur(np.abs(brightness(logs - removal)), 1) + 0.003 for logs in (relit, to_log(raised)))
-    alike = ramp(given / needed, 0.3, 0.6) * np.maximum(
+    start, modelled, evenly, level = map(brightness, (removal, relit, to_log(raised), surface))
+    given, needed = (blur(np.abs(grey - start), 1) + 0.003 for grey in (modelled, evenly))
+    alike = ramp(given / needed, 0.15, 0.45) * np.maximum(
         blur(ramp(given / needed, 2.5, 1.7), 6), ramp(blur(bare, 3), 0.1, 0.3)
     )
-    raised = mixed(from_log(relit), raised, np.maximum(alike, ramp(bare, 0.1, 0.5)))
+    overshoot = blur(evenly - np.maximum(modelled, level), 2)  # as on a fleck of sun, which was half lit already
+    raised = mixed(from_log(relit), raised, np.maximum(alike, ramp(bare, 0.1, 0.5)) * ramp(overshoot, 0.04, 0.015))
     # On a thing's outline, only the share of a pixel that shows the ground gains light: two-colour matting.
     apart = np.linalg.norm(colours - behind, axis=2)
     solid = cv2.dilate(apart, np.ones((5, 5), np.uint8))
@@ -112,8 +109,8 @@ def _raised(removal: Array, relit: Array, surface: Array, lost: Array, bare: Arr
     return to_log(mixed(raised, matted, ramp(distance_to(things), 4, 2)))
 
 
-def lit_surface(ground: Array, trust: Array, leeway: float = 1) -> Array:
-    """A stiff polynomial that rests on the brightest of the trusted ground."""
+def lit_surface(ground: Array, trust: Array, leeway: float = 1, sure: Array | float = 0) -> Array:
+    """A stiff polynomial that rests on the brightest of the trusted ground, and follows that which is `sure`ly lit."""
     known = shrink(trust, _CELL) + 1e-6
     cells = scaled(shrink(scaled(ground, trust + 1e-6), _CELL), 1 / known)
     rows, cols = np.meshgrid(*(np.linspace(-1, 1, side) for side in known.shape), indexing="ij")
@@ -129,6 +126,7 @@ def lit_surface(ground: Array, trust: Array, leeway: float = 1) -> Array:
         below = surface[:, 0] - logs[:, 0]
     # What the polynomial misses of the lit ground is carried into the shadow too, so that the two meet.
     surface, on_it = surface.reshape(cells.shape).astype(np.float32), agreement.reshape(known.shape) * known
+    on_it = np.maximum(on_it, shrink(trust * sure, _CELL) / (1 + (below.reshape(known.shape) / _BARE[0]) ** 2) ** 2)
     surface += blur(fill(cells - surface, on_it**2), 2)
     return enlarge(surface, _CELL, trust.shape)
 

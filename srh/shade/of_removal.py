@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from srh.imaging import added, blur, distance_to, fill, filled, grow, joined_to, mixed, ramp, scaled
@@ -11,13 +12,12 @@ from srh.imaging.layout import Array
 from srh.imaging.log_colour import VISIBILITY, from_log, to_log
 from srh.intake.changes import Changes
 from srh.intake.working import Working
-from srh.model.planes import Hints
-from srh.model.sight import Sight
-from srh.shade.areas import CLEAR, interior, near_shadow, shadows_in
+from srh.model.planes import MARKED, Hints
+from srh.model.sight import Reading, Sight
+from srh.shade.areas import POSSIBLE, SURE, interior, near_shadow, shadows_in
 from srh.shade.evening import evened
 from srh.shade.evidence import supported
-from srh.shade.found import Found
-from srh.shade.looks import confined, look, share_kept, with_even_sun, with_joints, without_relapse
+from srh.shade.looks import confined, looked_closer, share_kept, with_even_gain, with_joints, without_relapse
 from srh.shade.match.colour import fit_colour
 from srh.shade.match.matching import Match, levelled
 from srh.shade.shade_map import ShadeMap
@@ -28,46 +28,48 @@ _LEAST_PATCH = 0.25  # of the selection
 
 def shade_of_removal(working: Working, changes: Changes, ranges: str) -> tuple[ShadeMap, Array]:
     """The shade map, and the (rows, cols) share of its light that the user asks for."""
-    photo, removal = changes.logs
-    sight = Sight.of(working.photo)
-    sought = joined_to(working.uncovered, grow(changes.shadow, 4))  # a reframed removal did not reach there
-    guess = changes.removal
-    if sought.any():  # so its light is continued, or its border would show
-        strip = grow(sought, 2)
-        guess = mixed(guess, from_log(photo + fill(blur(removal - photo, 1), ~grow(strip, 3))), blur(strip, 0.7))
-    if working.mark.any():
-        sought |= Found.of(sight, working).selection(working.mark)
-    sought |= grow(_missed_fingers(sight, working, changes), 12)
-    reading = look(sight, guess, Hints(sought, working.mark, working.keep))
-    reading = with_even_sun(reading, working.photo, guess, working.opaque)
-    reading = with_joints(reading, working.photo, guess)
-    reading = without_relapse(reading, guess)
-    known = changes.shadow | working.mark
-    shadows = joined_to(shadows_in(reading.shadow, known), known)
-    reading = confined(reading, changes.removal, shadows | joined_to(changes.changed, known), np.zeros_like(known))
+    (photo, removal), sight = changes.logs, Sight.of(working.photo)
+    reading, missed = _read(sight, working, changes)
     asked = 1 - share_kept(sight, reading, working.keep)
     if changes.repainted:  # the photo says nothing of what lies there now, so only its level is matched
         reading = reading._replace(shadow=changes.shadow.astype(np.float32))
         relit, match = levelled(removal, removal, removal, reading, working.opaque, working.allowed, ranges)
-        return ShadeMap(
-            removal, removal, *_where_faulty(removal, removal, relit, match, working, ranges), reading
-        ), asked
+        relit, match = _where_faulty(removal, removal, relit, match, working, ranges)
+        return ShadeMap(removal, removal, relit, match, reading), asked
     painted = painted_share(photo, removal, changes.shadow)
     relit = sparing_paint(removal, to_log(reading.relit), painted)
     relit, match = levelled(photo, removal, relit, reading, working.opaque, working.allowed, ranges)
     relit, match = _where_faulty(photo, removal, relit, match, working, ranges)
-    # Where a mask strayed or burnt the ground out, the photo is the better start.
-    spoilt = np.maximum(1 - interior(reading), blur(grow(changes.removal.max(axis=2) > 0.995, 4), 2))
-    start = removal if changes.everywhere else mixed(removal, photo, spoilt * (1 - painted) * near_shadow(reading))
-    relit = sparing_contact(photo, removal, evened(photo, start, relit, reading, working.allowed, ranges), reading)
-    return ShadeMap(photo, removal, relit, match, reading, painted), asked
+    relit = evened(photo, _unspoilt(changes, reading, painted), relit, reading, working.allowed, ranges)
+    relit = sparing_contact(photo, removal, sparing_paint(removal, relit, painted), reading)
+    return ShadeMap(photo, removal, relit, match, reading, painted, missed), asked
 
 
-def _missed_fingers(sight: Sight, working: Working, changes: Changes) -> Array:
-    """Thin parts of the removed shadow that reach well beyond what was changed."""
-    chance = sight.read(working.photo, Hints(grow(changes.shadow, 80), working.mark, working.keep)).shadow
-    missed = joined_to(chance > CLEAR, changes.shadow) & ~grow(changes.shadow, 4)
-    return joined_to(missed & ~grow(distance_to(~missed) > 8, 12), ~grow(changes.changed, 20))
+def _read(sight: Sight, working: Working, changes: Changes) -> tuple[Reading, Array]:
+    """The model's answer for the shadows that were removed or are marked, and what may be more of them yet stays."""
+    (photo, removal), guess, known = changes.logs, changes.removal, changes.shadow | working.mark
+    sought = joined_to(working.uncovered, grow(changes.shadow, 4))  # a reframed removal did not reach there
+    if sought.any():  # so its light is continued, or its border would show
+        strip = grow(sought, 2)
+        guess = mixed(guess, from_log(photo + fill(blur(removal - photo, 1), ~grow(strip, 3))), blur(strip, 0.7))
+    hints = Hints(np.maximum(sought, MARKED * working.mark.any()), working.mark, working.keep)
+    first = sight.read(guess, hints)
+    second = looked_closer(sight, first, hints, changes.changed | known | (first.shadow > SURE))
+    shadows = joined_to(shadows_in(second.shadow, known), known) | joined_to(changes.changed, known)
+    reading = with_even_gain(second, guess, reach=3, share=1)  # finer faults are the texture stage's
+    reading = without_relapse(with_joints(reading, working.photo, guess), guess)
+    reading = confined(reading, changes.removal, shadows, np.zeros_like(known))
+    return reading, (second.shadow - reading.shadow > POSSIBLE) & ~changes.changed
+
+
+def _unspoilt(changes: Changes, reading: Reading, painted: Array) -> Array:
+    """The removal in log colour, but the photo where a mask may have strayed or has burnt the ground out."""
+    photo, removal = changes.logs
+    if changes.everywhere:
+        return removal
+    burnt = cv2.inRange(changes.removal, (-np.inf,) * 3, (0.995,) * 3) == 0
+    spoilt = np.maximum(1 - interior(reading), blur(grow(burnt, 4), 2))
+    return mixed(removal, photo, spoilt * (1 - painted) * near_shadow(reading))
 
 
 def _where_faulty(

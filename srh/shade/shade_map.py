@@ -26,6 +26,7 @@ class ShadeMap:
     match: Match | None  # None where there is no umbra to measure
     reading: Reading
     painted: Array | float = 0.0  # 0..1: content that the photo does not have
+    missed: Array | bool = False  # may be shadow that was asked for, and gets no light
 
     @property
     def region(self) -> Array:

@@ -10,9 +10,11 @@ from srh.imaging.layout import Array
 from srh.imaging.log_colour import brightness
 from srh.model.sight import Reading
 from srh.shade.areas import things_in
+from srh.shade.evidence import support
 
 _CONTACT = 1.15, 1.85  # multiples of the shadow's usual gain, between which it gives way to a contact shadow
 _BESIDE = 60, 25  # cells from a thing, between which a deep shadow comes to count as its contact
+_DARK = -0.75, -0.9  # in log colour, or about a quarter of white
 _UNLIKE_LIGHT = 0.2  # in log colour: no light changes a colour by more than this, plus this share of its gain
 _HEALED, _MARK = 0.12, np.ones((25, 25), np.uint8)  # in log colour, and the widest mark
 
@@ -34,6 +36,12 @@ def sparing_contact(photo: Array, removal: Array, relit: Array, reading: Reading
     contact = np.maximum(weighted_blur(contact, ground, 6.5), blur(contact, 8))
     lacking = weighted_blur(brightness(relit) - brightness(removal), ~things, 1.5)
     return mixed(relit, removal, np.minimum(contact / np.maximum(blur(gain, 0.5), 1e-3), 1) * ramp(lacking, 0, 0.01))
+
+
+def sparing_dark(photo: Array, relit: Array, reading: Reading) -> Array:
+    """Very dark ground, such as a desk around a page, gains light only where that closes a step."""
+    dark = ramp(blur(brightness(relit), 2), *_DARK)
+    return mixed(relit, photo, dark * (1 - support(photo, relit))) if dark[reading.shadow > 0.1].any() else relit
 
 
 def painted_share(photo: Array, removal: Array, edited: Array) -> Array:
