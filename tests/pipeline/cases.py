@@ -134,8 +134,8 @@ def check(case, **options):
     assert ((result.confidence >= 0) & (result.confidence <= 1)).all()
 
     assert np.array_equal(result.image[~result.region], before[~result.region])
-    assert (result.confidence[~result.region] == 1).all()
     if "mask" in arguments:
+        assert (result.confidence[arguments["mask"] == 0] == 1).all()
         assert not result.region[arguments["mask"] == 0].any()
     if case.channels % 2 == 0:
         assert np.array_equal(result.image[..., -1], photo[..., -1])

@@ -1,7 +1,8 @@
-"""Says where the result may still be wrong: where it looks like no lit ground nearby, and where much was changed."""
+"""Says where the result may still be wrong: where it looks like no lit ground nearby, and where a change is risky."""
 
 from __future__ import annotations
 
+import cv2
 import numpy as np
 
 from srh.imaging import blur, enlarge, fill, ramp, shrink
@@ -15,27 +16,33 @@ from srh.shade.shade_map import ShadeMap
 
 _CELL = 4
 _SAMPLES, _DISTANCE = 400, 200.0
+_NEARBY = np.ones((5, 5), np.uint8)
 
 # Each view of the result: its blur in cells, how close a colour must be, and the view's weight.
 _VIEWS = (0.7, (0.033, 0.018, 0.009), 0.6), (3.0, (0.024, 0.01, 0.004), 0.35)
 # The weights of the gain, which magnifies faults, of lying just outside the shadow, and of being a thing that changed.
-_GAIN, _BEYOND, _THING = 0.33, 0.8, 1.2
+_GAIN, _BEYOND, _THING = 0.33, 0.8, 0.8
+_BESIDE_DARK, _BESIDE_THING = 1.2, 0.5  # and of a change beside those, which may have taken a part of them
 # Each size's usual value, and the weight of its logarithm.
-_ERROR, _CHANGE, _DISAGREEMENT = (0.03, 0.22), (0.7, 0.23), (0.06, 0.14)
-_HALF_TRUSTED = 6.3  # the exponential of the weighted sum at which confidence is a half
+_ERROR, _CHANGE, _DISAGREEMENT, _BUSYNESS = (0.03, 0.22), (0.7, 0.1), (0.06, 0.14), (0.03, 0.2)
+_HALF_TRUSTED, _STEEPNESS = 1.9, 2.4  # the weighted sum at which confidence is a half, and the log odds for each unit
 
 
 def estimate_confidence(result: Array, shade: ShadeMap, lit: Array, touched: Array) -> Array:
-    """(rows, cols) in 0..1, from the result in log colour."""
-    if not touched.any():
+    """(rows, cols) in 0..1, from the (rows, cols, 3) result in log colour. It is 1 but where `touched` or missed."""
+    judged = touched | shade.missed
+    if not judged.any():
         return np.ones(touched.shape, np.float32)
-    cells, wanted = shrink(result, _CELL), shrink(touched, _CELL) > 0
-    reading, points, scale = shade.reading, points_of(wanted), _CELL / _DISTANCE
-    depth = _CELL * signed_distance(shrink(shade.region, _CELL) > 0.5)[wanted]
-    # Shadow that the removal missed lies just outside its outline.
-    doubt = _BEYOND * ramp(depth, 0, -_CELL)
-    judges = shrink(lit & (reading.shadow < 0.2), _CELL)
-    samples = scatter(judges >= judges.max(), _SAMPLES)
+    cells, wanted = shrink(result, _CELL), shrink(judged, _CELL) > 0
+    doubt = _unlikeness(cells, wanted, shrink(lit & (shade.reading.shadow < 0.2), _CELL)) + _risk(cells, shade)[wanted]
+    confidence = np.ones(wanted.shape, np.float32)
+    confidence[wanted] = 0.5 - 0.5 * np.tanh(_STEEPNESS / 2 * (doubt - _HALF_TRUSTED))
+    return np.where(judged, enlarge(fill(confidence, wanted), _CELL, touched.shape), 1)
+
+
+def _unlikeness(cells: Array, wanted: Array, lit: Array) -> Array:
+    """For each `wanted` cell: how little the most `lit` ground nearby resembles it."""
+    points, samples, scale = points_of(wanted), scatter(lit >= lit.max(), _SAMPLES), _CELL / _DISTANCE
 
     def doubt_in(view: tuple[float, tuple[float, ...], float]) -> Array:
         sigma, widths, weight = view
@@ -43,13 +50,20 @@ def estimate_confidence(result: Array, shade: ShadeMap, lit: Array, touched: Arr
         density = likeness(points * scale, colours[wanted] / widths, samples * scale, at(colours, samples) / widths)
         return weight * np.log(1 - np.log(0.9 * density + 1e-4))
 
-    doubt += sum(each(doubt_in, _VIEWS)) + _GAIN * brightness(cells - shrink(shade.photo, _CELL))[wanted]
-    error, subject = (shrink(it, _CELL)[wanted] for it in (reading.error, reading.subject))
-    change = blur(np.abs(cells - shrink(shade.removal, _CELL)).sum(axis=2), 0.5)[wanted] + 0.03
-    from_model = np.abs(blur(brightness(cells - to_log(shrink(reading.relit, _CELL))), 0.75))[wanted] + 0.02
-    for size, (usual, weight) in (np.minimum(error, 0.1), _ERROR), (change, _CHANGE), (from_model, _DISAGREEMENT):
-        doubt += weight * np.log(size / usual)
-    doubt += _THING * ramp(subject, 0.5, 0.9) * ramp(change, 0.08, 0.2)
-    confidence = np.ones(wanted.shape, np.float32)
-    confidence[wanted] = 1 / (1 + (np.exp(doubt) / _HALF_TRUSTED) ** 6)
-    return np.where(touched, enlarge(fill(confidence, wanted), _CELL, touched.shape), 1)
+    return np.sum(list(each(doubt_in, _VIEWS)), axis=0)
+
+
+def _risk(cells: Array, shade: ShadeMap) -> Array:
+    """On the cells: the doubt that comes of how the result was made."""
+    reading, grey = shade.reading, brightness(cells)
+    error, subject, shadow = (shrink(it, _CELL) for it in (reading.error, reading.subject, reading.shadow))
+    change = blur(np.abs(cells - shrink(shade.removal, _CELL)).sum(axis=2), 0.5) + 0.03
+    from_model = np.abs(blur(grey - brightness(to_log(shrink(reading.relit, _CELL))), 0.75)) + 0.02
+    busyness = blur(np.abs(grey - blur(grey, 1.5)), 1) + 0.008
+    sizes = (np.minimum(error, 0.1), _ERROR), (change, _CHANGE), (from_model, _DISAGREEMENT), (busyness, _BUSYNESS)
+    risk = sum(weight * np.log(size / usual) for size, (usual, weight) in sizes)
+    risk += _GAIN * (grey - brightness(shrink(shade.photo, _CELL)))
+    risk += _BEYOND * ramp(signed_distance(shadow > 0.5), 0, -1)  # shadow that was missed lies just outside the rest
+    darker = np.maximum(blur(grey, 8) - cv2.erode(grey, _NEARBY), 0)
+    beside = (_BESIDE_DARK * darker + _BESIDE_THING * cv2.dilate(subject, _NEARBY)) * (1.3 - shadow)
+    return risk + (beside + _THING * ramp(subject, 0.5, 0.9)) * ramp(change, 0.08, 0.2)
