@@ -1,39 +1,80 @@
-"""`python -m tests.quality.picture` remakes the README's before-and-after picture from rendered scenes."""
+"""`python -m tests.quality.picture` remakes the pictures of the README and the method, from rendered scenes."""
 
 from pathlib import Path
 
+import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 import srh
-from tests.quality.scenes import garden
+from srh.imaging.log_colour import from_log, to_log
+from srh.intake.originals import Originals
+from srh.intake.working import Working
+from srh.model.planes import Hints
+from srh.model.sight import Sight
+from srh.options import Options
+from srh.render.views import CONFIDENCE_COLOURS, REGION_COLOUR
+from srh.repair.auto.stages import mend
+from srh.shade.match.matching import levelled
+from srh.shade.of_selection import shade_of_selection
+from tests.quality.scenes import as_bytes, garden, grown
 from tests.quality.studio import page, product
 
-TARGET = Path(__file__).resolve().parents[2] / "docs" / "images" / "before-after.jpg"
-WIDTH, HEIGHT, GAP = 640, 480, 8
+IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
+GAP = 8
 
 
-def main():
-    scene, box = garden(), (slice(30, 570), slice(90, 810))
-    columns = [
-        {
-            "Rendered garden, with a faulty removal": scene.removal[box],
-            "Harmonize": srh.harmonize(scene.photo, scene.removal).image[box],
-        },
-        *(
-            {f"Rendered {name}": photo, "Remove Shadow, nothing selected": srh.remove_shadow(photo).image}
-            for name, photo in (("product", product().photo), ("page", page().photo))
-        ),
+def sheet(rows, size, lettering):
+    """Each row is a list of titles with their pictures."""
+    (width, height), font = size, ImageFont.load_default(lettering)
+    whole = Image.new("RGB", (len(rows[0]) * (width + GAP) - GAP, len(rows) * (height + GAP) - GAP), "white")
+    pen, margin = ImageDraw.Draw(whole), lettering // 2
+    for row, panels in enumerate(rows):
+        for col, (title, pixels) in enumerate(panels):
+            left, bottom = col * (width + GAP), row * (height + GAP) + height
+            whole.paste(Image.fromarray(pixels).resize(size, Image.LANCZOS), (left, bottom - height))
+            top = bottom - lettering - margin - 4
+            pen.rectangle((left, top, left + pen.textlength(title, font) + 2 * margin, bottom - 1), "black")
+            pen.text((left + margin, top + 5), title, "white", font)
+    return whole
+
+
+def before_and_after():
+    scene, box, vase = garden(), (slice(30, 570), slice(90, 810)), product(backdrop=(0.7, 0.68, 0.62)).photo
+    before = [("Rendered garden, with a faulty removal", scene.removal[box])]
+    before += [("Rendered product", vase), ("Rendered page", page().photo)]
+    after = [
+        ("Harmonize", srh.harmonize(scene.photo, scene.removal).image[box]),
+        ("Remove Shadow, with a white finish", srh.remove_shadow(vase, finish="white").image),
+        ("Remove Shadow, nothing selected", srh.remove_shadow(page().photo).image),
     ]
-    sheet = Image.new("RGB", (len(columns) * (WIDTH + GAP) - GAP, 2 * HEIGHT + GAP), "white")
-    pen, font = ImageDraw.Draw(sheet), ImageFont.load_default(28)
-    for col, panels in enumerate(columns):
-        for row, (title, pixels) in enumerate(panels.items()):
-            left, top = col * (WIDTH + GAP), row * (HEIGHT + GAP)
-            sheet.paste(Image.fromarray(pixels).resize((WIDTH, HEIGHT), Image.LANCZOS), (left, top))
-            pen.rectangle((left, top + HEIGHT - 46, left + pen.textlength(title, font) + 28, top + HEIGHT - 1), "black")
-            pen.text((left + 14, top + HEIGHT - 41), title, "white", font)
-    sheet.save(TARGET, quality=85)
+    return sheet([before, after], (640, 480), 28)
+
+
+def stages():
+    scene, options = garden(), Options()
+    originals = Originals.for_removing(scene.photo, scene.selection)
+    working = Working.of(originals, originals.working_grid())
+    first = Sight.of(working.photo).read(working.photo, Hints(working.chosen, working.mark, working.keep))
+    shade, _ = shade_of_selection(working, options)
+    closer = to_log(shade.reading.relit)
+    matched, _ = levelled(shade.photo, shade.photo, closer, shade.reading, working.chosen, working.allowed, "middle")
+    mended = mend(working.scene(shade.region), shade, shade.match, options.seed)
+    result, lasso = srh.remove_shadow(scene.photo, scene.selection), scene.selection & grown(~scene.selection, 3)
+    trust = [np.interp(result.confidence, np.linspace(0, 1, 5), part) for part in zip(*CONFIDENCE_COLOURS, strict=True)]
+    panels = {
+        "A rendered photo, and a lasso": np.where(lasso[..., None], 255, scene.photo),
+        "1. The chance of shadow": scene.photo + first.shadow[..., None] * (np.array(REGION_COLOUR) - scene.photo),
+        "1. The first look's gain": 255 * first.relit,
+        "2. Looked at closer": 255 * from_log(closer),
+        "3. Matched to lit ground": 255 * from_log(matched),
+        "4 and 5. Evened and textured": 255 * from_log(mended.texture.logs),
+        "7. Confidence: red is doubtful": 0.3 * result.image + 0.7 * np.dstack(trust),
+        "6 and 8. The result": result.image,
+    }
+    cut = [(title, as_bytes(pixels[30:570, 90:810])) for title, pixels in panels.items()]
+    return sheet([cut[:4], cut[4:]], (440, 330), 20)
 
 
 if __name__ == "__main__":
-    main()
+    before_and_after().save(IMAGES / "before-after.jpg", quality=85)
+    stages().save(IMAGES / "stages.jpg", quality=80)
