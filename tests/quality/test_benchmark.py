@@ -38,14 +38,12 @@ MOST_DAMAGE = {
 }
 # Limits that release 0.2.0 met and the model does not meet yet. Take each out once it does.
 UNMET = {
-    ("published", "auto"): {"colour", "trust"},
+    ("published", "auto"): {"trust"},
     ("retouched", "auto"): {"trust"},
     ("resampled", "auto"): {"shadow", "colour", "texture", "edge"},
     ("learned", "auto"): {"edge", "damage"},
-    ("tabletop", "auto"): {"damage"},
     ("products", "auto"): {"whole", "shadow", "texture", "edge", "outline", "damage"},
-    ("pages", "auto"): {"whole", "shadow", "colour", "edge", "outline"},
-    ("unselected", "auto"): {"whole", "shadow", "colour", "edge", "damage"},
+    ("pages", "auto"): {"whole", "shadow", "colour", "outline"},
 }
 
 pytestmark = pytest.mark.skipif(not SCORE.exists(), reason="the benchmark is not beside the checkout")
