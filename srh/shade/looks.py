@@ -32,6 +32,7 @@ CLOSE = 448  # pixels a side, at most, in the second look
 
 _CLOSER = 1.1  # times; a second look that shows no more than the first only flattens what that left
 _FLARE = 0.12  # in sRGB: under an even sun, colours plus this are scaled alike
+_FLECK = 0.04, 0.08  # in that logarithm: what an even gain would brighten this much is a fleck of sun, and lit already
 _EDGE = 0.008  # in log colour for each cell
 _JOINT = np.ones((9, 9), np.uint8)  # the widest
 _CONTEXT = 64  # cells around the shadow that the second look takes in
@@ -70,6 +71,7 @@ def with_even_gain(reading: Reading, guess: Array, reach: float, share: float) -
     inner = interior(reading)
     given, after = (np.log(np.maximum(picture, 0) + _FLARE) for picture in (guess, reading.relit))
     wanted = mixed(after, given + weighted_blur(after - given, inner + 1e-4, reach), inner * share)
+    wanted = mixed(wanted, after, ramp(blur(cv2.extractChannel(wanted - after, 1), 1), *_FLECK))
     return reading._replace(relit=reading.relit + np.exp(wanted) - np.exp(after))
 
 
