@@ -1,5 +1,6 @@
 """`python -m tests.quality.picture` remakes the pictures of the README and the method, from rendered scenes."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from srh.intake.working import Working
 from srh.model.planes import Hints
 from srh.model.sight import Sight
 from srh.options import Options
-from srh.render.views import CONFIDENCE_COLOURS, REGION_COLOUR
+from srh.render.views import CONFIDENCE_COLOURS
 from srh.repair.auto.stages import mend
 from srh.shade.match.matching import levelled
 from srh.shade.of_selection import shade_of_selection
@@ -61,15 +62,17 @@ def stages():
     mended = mend(working.scene(shade.region), shade, shade.match, options.seed)
     result, lasso = srh.remove_shadow(scene.photo, scene.selection), scene.selection & grown(~scene.selection, 3)
     trust = [np.interp(result.confidence, np.linspace(0, 1, 5), part) for part in zip(*CONFIDENCE_COLOURS, strict=True)]
+    pictures = to_log(first.relit), closer, matched, mended.texture.logs, to_log(result.image / np.float32(255))
+    steps = [128 + 5 * 255 * (from_log(after) - from_log(before)) for before, after in pairwise(pictures)]
     panels = {
         "A rendered photo, and a lasso": np.where(lasso[..., None], 255, scene.photo),
-        "1. The chance of shadow": scene.photo + first.shadow[..., None] * (np.array(REGION_COLOUR) - scene.photo),
-        "1. The first look's gain": 255 * first.relit,
-        "2. Looked at closer": 255 * from_log(closer),
-        "3. Matched to lit ground": 255 * from_log(matched),
-        "4 and 5. Evened and textured": 255 * from_log(mended.texture.logs),
+        "1. After the first look": 255 * first.relit,
+        "2. What the closer look adds": steps[0],
+        "3. What the match adds": steps[1],
+        "4, 5. What texture adds": steps[2],
+        "6. What the outline's mending adds": steps[3],
         "7. Confidence: red is doubtful": 0.3 * result.image + 0.7 * np.dstack(trust),
-        "6 and 8. The result": result.image,
+        "8. The result": result.image,
     }
     cut = [(title, as_bytes(pixels[30:570, 90:810])) for title, pixels in panels.items()]
     return sheet([cut[:4], cut[4:]], (440, 330), 20)
