@@ -17,9 +17,10 @@ from srh.model.sight import Reading, Sight
 from srh.shade.areas import POSSIBLE, SURE, interior, near_shadow, shadows_in
 from srh.shade.evening import evened
 from srh.shade.evidence import supported
-from srh.shade.looks import confined, looked_closer, share_kept, with_even_gain, with_joints, without_relapse
+from srh.shade.looks import confined, looked_closer, share_kept
 from srh.shade.match.colour import fit_colour
 from srh.shade.match.matching import Match, levelled
+from srh.shade.review import with_even_gain, with_joints, without_relapse
 from srh.shade.shade_map import ShadeMap
 from srh.shade.sparing import painted_share, sparing_contact, sparing_paint
 

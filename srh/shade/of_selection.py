@@ -15,8 +15,9 @@ from srh.options import Options
 from srh.shade.areas import POSSIBLE, shadows_in, things_in
 from srh.shade.evening import evened
 from srh.shade.found import Found
-from srh.shade.looks import confined, looked_closer, share_kept, with_corners, with_even_gain
+from srh.shade.looks import confined, looked_closer, share_kept
 from srh.shade.match.matching import levelled
+from srh.shade.review import with_corners, with_even_gain
 from srh.shade.shade_map import ShadeMap
 from srh.shade.sparing import sparing_contact, sparing_dark
 
