@@ -22,6 +22,7 @@ _NEARBY = np.ones((5, 5), np.uint8)
 _VIEWS = (0.7, (0.033, 0.018, 0.009), 0.6), (3.0, (0.024, 0.01, 0.004), 0.35)
 # The weights of the gain, which magnifies faults, of lying just outside the shadow, and of being a thing that changed.
 _GAIN, _BEYOND, _THING = 0.33, 0.8, 0.8
+_MISSED = 0.6  # of being what the model took for possible shadow, and left
 _BESIDE_DARK, _BESIDE_THING = 1.2, 0.5  # and of a change beside those, which may have taken a part of them
 # Each size's usual value, and the weight of its logarithm.
 _ERROR, _CHANGE, _DISAGREEMENT, _BUSYNESS = (0.03, 0.22), (0.7, 0.1), (0.06, 0.14), (0.03, 0.2)
@@ -64,6 +65,7 @@ def _risk(cells: Array, shade: ShadeMap) -> Array:
     risk = sum(weight * np.log(size / usual) for size, (usual, weight) in sizes)
     risk += _GAIN * (grey - brightness(shrink(shade.photo, _CELL)))
     risk += _BEYOND * ramp(signed_distance(shadow > 0.5), 0, -1)  # shadow that was missed lies just outside the rest
+    risk += _MISSED * shrink(np.broadcast_to(shade.missed, reading.shadow.shape), _CELL)
     darker = np.maximum(blur(grey, 8) - cv2.erode(grey, _NEARBY), 0)
     beside = (_BESIDE_DARK * darker + _BESIDE_THING * cv2.dilate(subject, _NEARBY)) * (1.3 - shadow)
     return risk + (beside + _THING * ramp(subject, 0.5, 0.9)) * ramp(change, 0.08, 0.2)
