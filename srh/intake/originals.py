@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -45,6 +45,9 @@ class Originals:
         picture = as_picture(photo, "photo")
         mask = as_mask(selection, "selection", picture)
         return cls(picture, picture, mask, **_checked(given, picture), flat=np.ndim(photo) == 2)
+
+    def with_masks(self, **given: Array | None) -> Originals:
+        return replace(self, **_checked(given, self.photo))
 
     @staticmethod
     def stroked(strokes: Array | None, grid: Grid) -> Array:

@@ -38,7 +38,6 @@ class Working:
     chosen: Array  # inside the caller's mask
     allowed: Array  # as a source
     mark: Array
-    keep: Array
     uncovered: Array
     marked_source: bool
 
@@ -47,9 +46,7 @@ class Working:
         photo = grid.reduce(originals.photo)
         removal = photo if originals.removal is originals.photo else grid.reduce(originals.removal)
         opaque = photo.alpha > 0
-        mark, keep, uncovered = (
-            opaque & originals.stroked(mask, grid) for mask in (originals.mark, originals.keep, originals.uncovered)
-        )
+        mark, uncovered = (opaque & originals.stroked(mask, grid) for mask in (originals.mark, originals.uncovered))
         return cls(
             grid,
             photo.means,
@@ -59,7 +56,6 @@ class Working:
             opaque if originals.mask is None else opaque & (grid.coverage(originals.mask) > 0),
             opaque if originals.source is None else opaque & (grid.coverage(originals.source) >= 0.5),
             mark,
-            keep,
             uncovered,
             marked_source=originals.source is not None,
         )
@@ -90,7 +86,7 @@ class Working:
 
     def cut(self, cells: Window) -> Working:
         box = cells.slices
-        names = "opaque", "chosen", "allowed", "mark", "keep", "uncovered"
+        names = "opaque", "chosen", "allowed", "mark", "uncovered"
         masks: dict[str, Any] = {name: np.ascontiguousarray(getattr(self, name)[box]) for name in names}
         grid, centres = self.grid.part(cells), (self.centres[0][box], self.centres[1][box])
         return replace(self, grid=grid, photo=self.photo[box], removal=self.removal[box], centres=centres, **masks)

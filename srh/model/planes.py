@@ -26,6 +26,11 @@ class Hints(NamedTuple):
     mark: Array  # bool
     keep: Array  # bool
 
+    @classmethod
+    def of(cls, selection: Array, mark: Array) -> Hints:
+        """With nothing to keep."""
+        return cls(selection, mark, np.zeros_like(mark))
+
 
 def logarithm(picture: Array) -> Array:
     return np.log(np.maximum(picture, 0) + np.float32(FLARE))

@@ -98,9 +98,9 @@ _memory: ContextVar[list[Sight]] = ContextVar("memory")
 
 
 @contextmanager
-def remembering(memory: list[Sight]) -> Iterator[None]:
-    """Within the block, the backbone does not read a photo again whose sight is in the caller's `memory`."""
-    token = _memory.set(memory)
+def remembering(memory: list[Sight] | None = None) -> Iterator[None]:
+    """Within the block, the backbone reads no photo twice. A caller's `memory` carries that on to its next block."""
+    token = _memory.set(_memory.get([]) if memory is None else memory)
     try:
         yield
     finally:

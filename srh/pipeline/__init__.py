@@ -1,7 +1,8 @@
 """From the caller's arrays to a Correction: check, reduce, find the shade, repair, retouch."""
 
+from srh.pipeline.finishing import refinished
 from srh.pipeline.harmonize import plan_harmonize, plan_nothing
 from srh.pipeline.remove import find_shadows, plan_removal
 from srh.pipeline.warming import warm_up
 
-__all__ = ["find_shadows", "plan_harmonize", "plan_nothing", "plan_removal", "warm_up"]
+__all__ = ["find_shadows", "plan_harmonize", "plan_nothing", "plan_removal", "refinished", "warm_up"]

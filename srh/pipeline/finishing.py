@@ -8,11 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from srh.errors import NothingToDoError
+from srh.imaging.layout import Array
 from srh.imaging.threads import serial_algebra
 from srh.intake.originals import Originals
+from srh.model.sight import remembering
 from srh.options import Options
 from srh.render.correction import Correction
 from srh.retouch.heal import healed
+from srh.retouch.keep import kept
 from srh.retouch.soften import softened
 from srh.retouch.whiten import whitened
 
@@ -21,18 +24,31 @@ REDUCED, MAPPED = 0.2, 0.6  # the shares of an action's work that are done by th
 
 def finished(correct: Callable[[Originals, Options], Correction], originals: Originals, options: Options) -> Correction:
     """Healing and a white backdrop are also given to a picture that needs no correction."""
-    heals, whitens = originals.heal is not None and bool(originals.heal.any()), options.finish == "white"
-    with serial_algebra():
+    with serial_algebra(), remembering():
         try:
-            correction = correct(originals, options)
+            searched = correct(originals, options)
         except NothingToDoError:
-            if not (heals or whitens):
+            if not (_heals(originals) or options.finish == "white"):
                 raise
-            correction = Correction.idle(originals)
-        correction = _with_strokes_on_subject(correction)
-        correction = softened(correction) if options.finish == "soften" else correction
-        correction = healed(correction, options) if heals else correction
-        return whitened(correction, options) if whitens else correction
+            return _retouched(Correction.idle(originals), options)
+        return replace(_retouched(searched, options), searched=searched)
+
+
+def refinished(searched: Correction, options: Options, keep: Array | None, heal: Array | None) -> Correction:
+    """An earlier search with other Keep and Heal strokes, on which no search depends."""
+    originals = searched.originals.with_masks(keep=keep, heal=heal)
+    return finished(lambda *_: replace(searched, originals=originals), originals, options)
+
+
+def _heals(originals: Originals) -> bool:
+    return originals.heal is not None and bool(originals.heal.any())
+
+
+def _retouched(correction: Correction, options: Options) -> Correction:
+    correction = _with_strokes_on_subject(kept(correction))
+    correction = softened(correction) if options.finish == "soften" else correction
+    correction = healed(correction, options) if _heals(correction.originals) else correction
+    return whitened(correction, options) if options.finish == "white" else correction
 
 
 def _with_strokes_on_subject(correction: Correction) -> Correction:

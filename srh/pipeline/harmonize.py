@@ -19,8 +19,9 @@ from srh.render.correction import Correction
 from srh.repair import auto, presets
 from srh.repair.outcome import Repair
 from srh.repair.paper import difference_region
-from srh.shade.of_removal import find_patch, shade_of_removal, subject_and_share
-from srh.shade.returning import share_returned
+from srh.repair.returning import share_returned, with_photo_returned
+from srh.shade.looks import looked_over
+from srh.shade.of_removal import find_patch, shade_of_removal
 
 _GLOBAL_EDIT = 0.05  # in sRGB; a mean change above this is no mere tint
 _PAPER_MOST = 0.8  # of the picture; a larger difference region leaves the paper nothing to learn from
@@ -60,12 +61,12 @@ def _harmonize(
 ) -> tuple[Working, Scene, Repair]:
     box = working.box_around(changes.changed)
     working, changes = working.cut(box), changes.cut(box.slices)
-    shade, asked = shade_of_removal(working, changes, options.ranges)
+    shade = shade_of_removal(working, changes, options.ranges)
     returned = share_returned(shade, changes)
     scene = working.scene(shade.region, changes.resampled)
     repair = auto.repair(scene, shade.returned(returned), options, part(progress, MAPPED, 1))
     exposure = changes.removal - working.removal if changes.everywhere else None
-    return working, scene, presets.with_photo_returned(repair, returned, exposure).faded(asked)
+    return working, scene, with_photo_returned(repair, returned, exposure)
 
 
 def _harmonize_as_published(
@@ -75,8 +76,8 @@ def _harmonize_as_published(
     box = working.box_around(region | changes.changed)
     working = working.cut(box)
     scene = working.scene(region[box.slices])
-    subject, asked = subject_and_share(working)
-    return working, scene, presets.as_published(scene, subject, options, part(progress, REDUCED, 1)).faded(asked)
+    subject = looked_over(working).subject
+    return working, scene, presets.as_published(scene, subject, options, part(progress, REDUCED, 1))
 
 
 def plan_nothing(photo: Array, removal: Array) -> Correction:

@@ -10,13 +10,12 @@ from srh.imaging.progress import Progress, part
 from srh.imaging.threads import serial_algebra
 from srh.intake.originals import Originals
 from srh.intake.working import Working
-from srh.model.planes import Hints
-from srh.model.sight import Sight
 from srh.options import Options
 from srh.pipeline.finishing import MAPPED, REDUCED, finished
 from srh.render.correction import Correction
 from srh.repair import auto, presets
 from srh.shade.found import Found
+from srh.shade.looks import looked_over
 from srh.shade.of_selection import shade_of_selection
 
 
@@ -57,5 +56,4 @@ def find_shadows(photo: Array) -> Found:
     originals = Originals.for_removing(photo, None)
     with serial_algebra():
         working = Working.of(originals, originals.working_grid())
-        reading = Sight.of(working.photo).read(working.photo, Hints(working.opaque, working.mark, working.keep))
-        return Found.of(reading.shadow, working)
+        return Found.of(looked_over(working).shadow, working)

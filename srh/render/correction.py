@@ -39,6 +39,7 @@ class Correction:
     scene: Scene
     repair: Repair
     retouches: tuple[retouching.Retouch, ...] = ()
+    searched: Correction | None = None  # as it was before Keep, Heal and the finish, if there was anything to correct
 
     @classmethod
     def idle(cls, originals: Originals) -> Correction:

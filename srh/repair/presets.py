@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from srh.imaging import grow, scaled
+from srh.imaging import grow
 from srh.imaging.layout import Array
 from srh.imaging.log_colour import brightness, from_log
 from srh.imaging.progress import Progress
@@ -43,12 +43,3 @@ def relit_as_published(scene: Scene, shade: ShadeMap, options: Options, progress
         "texture": Change(texture.shift, texture.own_detail * gain),
     }
     return replace(found, changes=parts, touched=region | (gain != 1), shadow=shade.reading.shadow)
-
-
-def with_photo_returned(repair: Repair, returned: Array, exposure: Array | None) -> Repair:
-    """Adds the (rows, cols) share that goes back to the photo, and the shift that undoes a tool's exposure."""
-    if exposure is not None:
-        colour = repair.changes["colour"]
-        changes = {**repair.changes, "colour": replace(colour, shift=colour.shift + scaled(exposure, 1 - returned))}
-        repair = replace(repair, changes=changes, touched=repair.touched | (returned < 1))
-    return replace(repair, give_back=returned if returned.any() else None)

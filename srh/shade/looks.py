@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
-from srh.imaging import distance_to, grow, joined_to, mixed, ramp, without_specks
+from srh.imaging import distance_to, mixed, ramp
 from srh.imaging.grid import around
 from srh.imaging.layout import Array
+from srh.intake.working import Working
 from srh.model.planes import Hints
 from srh.model.sight import WHOLE, Reading, Sight
-from srh.shade.areas import POSSIBLE, SURE
 
 CLOSE = 448  # pixels a side, at most, in the second look
 
 _CLOSER = 1.1  # times; a second look that shows no more than the first only flattens what that left
 _CONTEXT = 64  # cells around the shadow that the second look takes in
 _FADE = 26, 12  # cells from a shadow, between which the model's gain fades in
+
+
+def looked_over(working: Working) -> Reading:
+    """One look at the whole photo, for all of its shadows and its subject."""
+    return Sight.of(working.photo).read(working.photo, Hints.of(working.opaque, working.mark))
 
 
 def looked_closer(sight: Sight, first: Reading, hints: Hints, area: Array) -> Reading:
@@ -38,15 +41,3 @@ def confined(reading: Reading, guess: Array, area: Array, spared: Array) -> Read
     """With the guess as it was, away from `area` and inside what is `spared`."""
     share = ramp(distance_to(area), *_FADE) * ramp(distance_to(~spared), 4, 1)
     return reading._replace(relit=mixed(guess, reading.relit, share), shadow=reading.shadow * share)
-
-
-def share_kept(sight: Sight, reading: Reading, keep: Array) -> Array:
-    """(rows, cols) in 0..1: 1 on the strokes, and on the thing or the lesser shadow that each lies on."""
-    if not keep.any():
-        return np.zeros(keep.shape, np.float32)
-    things = joined_to((reading.subject > SURE) & (reading.shadow < POSSIBLE), keep)
-    unkept = sight.read(sight.photo, Hints(grow(keep | (reading.shadow > 0.5), 24), keep & False, keep & False))
-    shadows = np.maximum(reading.shadow, unkept.shadow) > POSSIBLE
-    apart = joined_to(shadows & ~without_specks(shadows, 1, 0), keep)
-    apart |= joined_to(unkept.shadow - reading.shadow > SURE, keep)  # as far as the stroke has steered the model
-    return ramp(distance_to(grow(keep | apart, 2) | things), 4, 1)

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
-import cv2
 import numpy as np
 
 from srh.imaging import added, blur, distance_to, fill, filled, grow, joined_to, mixed, ramp, scaled
@@ -14,11 +11,10 @@ from srh.intake.changes import Changes
 from srh.intake.working import Working
 from srh.model.planes import MARKED, Hints
 from srh.model.sight import Reading, Sight
-from srh.shade.areas import POSSIBLE, SURE, interior, near_shadow, shadows_in
+from srh.shade.areas import POSSIBLE, SURE, shadows_in
 from srh.shade.evening import evened
 from srh.shade.evidence import supported
-from srh.shade.looks import confined, looked_closer, share_kept
-from srh.shade.match.colour import fit_colour
+from srh.shade.looks import confined, looked_closer
 from srh.shade.match.matching import Match, levelled
 from srh.shade.review import with_even_gain, with_joints, without_relapse
 from srh.shade.shade_map import ShadeMap
@@ -27,23 +23,19 @@ from srh.shade.sparing import painted_share, sparing_contact, sparing_paint
 _LEAST_PATCH = 0.25  # of the selection
 
 
-def shade_of_removal(working: Working, changes: Changes, ranges: str) -> tuple[ShadeMap, Array]:
-    """The shade map, and the (rows, cols) share of its light that the user asks for."""
-    (photo, removal), sight = changes.logs, Sight.of(working.photo)
-    reading, missed = _read(sight, working, changes)
-    asked = 1 - share_kept(sight, reading, working.keep)
+def shade_of_removal(working: Working, changes: Changes, ranges: str) -> ShadeMap:
+    (photo, removal), (reading, missed) = changes.logs, _read(Sight.of(working.photo), working, changes)
     if changes.repainted:  # the photo says nothing of what lies there now, so only its level is matched
         reading = reading._replace(shadow=changes.shadow.astype(np.float32))
         relit, match = levelled(removal, removal, removal, reading, working.opaque, working.allowed, ranges)
-        relit, match = _where_faulty(removal, removal, relit, match, working, ranges)
-        return ShadeMap(removal, removal, relit, match, reading), asked
+        return ShadeMap(removal, removal, _where_faulty(removal, relit, match, working), match, reading)
     painted = painted_share(photo, removal, changes.shadow)
     relit = sparing_paint(removal, to_log(reading.relit), painted)
     relit, match = levelled(photo, removal, relit, reading, working.opaque, working.allowed, ranges)
-    relit, match = _where_faulty(photo, removal, relit, match, working, ranges)
-    relit = evened(photo, _unspoilt(changes, reading, painted), relit, reading, working.allowed, ranges)
+    relit = _where_faulty(removal, relit, match, working)
+    relit = evened(photo, removal, relit, reading, working.allowed, ranges)
     relit = sparing_contact(photo, removal, sparing_paint(removal, relit, painted), reading)
-    return ShadeMap(photo, removal, relit, match, reading, painted, missed), asked
+    return ShadeMap(photo, removal, relit, match, reading, painted, missed)
 
 
 def _read(sight: Sight, working: Working, changes: Changes) -> tuple[Reading, Array]:
@@ -53,7 +45,7 @@ def _read(sight: Sight, working: Working, changes: Changes) -> tuple[Reading, Ar
     if sought.any():  # so its light is continued, or its border would show
         strip = grow(sought, 2)
         guess = mixed(guess, from_log(photo + fill(blur(removal - photo, 1), ~grow(strip, 3))), blur(strip, 0.7))
-    hints = Hints(np.maximum(sought, MARKED * working.mark.any()), working.mark, working.keep)
+    hints = Hints.of(np.maximum(sought, MARKED * working.mark.any()), working.mark)
     first = sight.read(guess, hints)
     second = looked_closer(sight, first, hints, changes.changed | known | (first.shadow > SURE))
     shadows = joined_to(shadows_in(second.shadow, known), known) | joined_to(changes.changed, known)
@@ -63,43 +55,23 @@ def _read(sight: Sight, working: Working, changes: Changes) -> tuple[Reading, Ar
     return reading, (second.shadow - reading.shadow > POSSIBLE) & ~changes.changed
 
 
-def _unspoilt(changes: Changes, reading: Reading, painted: Array) -> Array:
-    """The removal in log colour, but the photo where a mask may have strayed or has burnt the ground out."""
-    photo, removal = changes.logs
-    if changes.everywhere:
-        return removal
-    burnt = cv2.inRange(changes.removal, (-np.inf,) * 3, (0.995,) * 3) == 0
-    spoilt = np.maximum(1 - interior(reading), blur(grow(burnt, 4), 2))
-    return mixed(removal, photo, spoilt * (1 - painted) * near_shadow(reading))
-
-
-def _where_faulty(
-    photo: Array, removal: Array, relit: Array, match: Match | None, working: Working, ranges: str
-) -> tuple[Array, Match | None]:
+def _where_faulty(removal: Array, relit: Array, match: Match | None, working: Working) -> Array:
     """Holds a correction back where the match finds no fault in the removal, or the picture does not bear it out."""
     change = relit - removal
     if match is not None:
-        penumbra, significance = match.penumbra, fit_colour(photo, removal, match.penumbra, ranges).significance
-        match = match._replace(fit=replace(match.fit, significance=significance))
+        penumbra, significance = match.penumbra, match.fit.significance
         # In a faultless umbra, only what follows the outline is a fault.
         along = scaled(match.contours.mean(change, penumbra.beyond < 6, 6, 2), ramp(penumbra.beyond, 6, 3))
         along = added(along, blur(along, 8), -ramp(penumbra.depth, -4, 4))
         change = mixed(along, change, np.maximum(significance, ramp(penumbra.depth + penumbra.outer, -3, -8)))
-    return (removal + change if working.marked_source else supported(removal, change)), match
-
-
-def subject_and_share(working: Working) -> tuple[Array, Array]:
-    """For a method that has no shade map: the chance of subject, and the share that is not kept, both (rows, cols)."""
-    sight = Sight.of(working.photo)
-    reading = sight.read(working.photo, Hints(working.opaque, working.mark, working.keep))
-    return reading.subject, 1 - share_kept(sight, reading, working.keep)
+    return removal + change if working.marked_source else supported(removal, change)
 
 
 def find_patch(working: Working) -> Array:
     """The patch that was edited inside a loose selection, where there is no original; failing that, the selection."""
     if grow(working.chosen, 4).all():
         return working.chosen
-    hints = Hints(-working.chosen.astype(np.float32), working.mark, working.keep)
+    hints = Hints.of(-working.chosen.astype(np.float32), working.mark)
     chance = Sight.of(working.removal, blind=True).read(working.removal, hints).shadow
     depth, logs = distance_to(~working.chosen), blur(to_log(working.removal), 3)
     # The model says where the patch's middle is. It ends where half of the step from the ground around it is left.

@@ -15,7 +15,7 @@ from srh.options import Options
 from srh.shade.areas import POSSIBLE, shadows_in, things_in
 from srh.shade.evening import evened
 from srh.shade.found import Found
-from srh.shade.looks import confined, looked_closer, share_kept
+from srh.shade.looks import confined, looked_closer
 from srh.shade.match.matching import levelled
 from srh.shade.review import with_corners, with_even_gain
 from srh.shade.shade_map import ShadeMap
@@ -33,8 +33,7 @@ def shade_of_selection(working: Working, options: Options) -> tuple[ShadeMap, Ar
 
     Raises NothingToDoError where there is no shadow.
     """
-    sight = Sight.of(working.photo)
-    reading, selected, missed = _read(sight, working)
+    reading, selected, missed = _read(Sight.of(working.photo), working)
     photo, measured = to_log(working.photo), grow(selected, 2) & working.opaque
     relit, match = levelled(photo, photo, to_log(reading.relit), reading, measured, working.allowed, options.ranges)
     relit = evened(photo, photo, relit, reading, working.allowed, options.ranges)
@@ -42,7 +41,7 @@ def shade_of_selection(working: Working, options: Options) -> tuple[ShadeMap, Ar
     shade = ShadeMap(photo, photo, sparing_dark(photo, relit, reading), match, reading, missed=missed)
     if not (shade.region & selected).any():
         raise NothingToDoError(_NO_SHADOW)
-    return shade, _share_asked_for(selected, shade) * (1 - share_kept(sight, reading, working.keep))
+    return shade, _share_asked_for(selected, shade)
 
 
 def _read(sight: Sight, working: Working) -> tuple[Reading, Array, Array]:
@@ -50,7 +49,7 @@ def _read(sight: Sight, working: Working) -> tuple[Reading, Array, Array]:
     selected, mark = working.chosen, working.mark & working.chosen
     sought = filled(selected) | ~working.opaque & grow(selected, MARGIN)  # transparent pixels may hide more of it
     clicked = working.all_chosen and mark.any()
-    hints = Hints(sought * (MARKED if clicked else 1), mark, working.keep)
+    hints = Hints.of(sought * (MARKED if clicked else 1), mark)
     first = sight.read(working.photo, hints)
     shadows = shadows_in(first.shadow * grow(sought, MARGIN), mark)
     taken = Found.of(first.shadow, working).taken(mark) if working.all_chosen else shadows

@@ -11,8 +11,7 @@ from srh.imaging.log_colour import OFFSET, brightness, to_log
 from srh.model.sight import Reading
 from srh.shade.areas import CLEAR, POSSIBLE, interior
 
-_FLARE = 0.12  # in sRGB: under an even sun, colours plus this are scaled alike
-_FLECK = 0.04, 0.08  # in that logarithm: what an even gain would brighten this much is a fleck of sun, and lit already
+_FLECK = 0.035, 0.07  # in log colour: what an even gain would brighten this much is a fleck of sun, and lit already
 _EDGE = 0.008  # in log colour for each cell
 _JOINT = np.ones((9, 9), np.uint8)  # the widest
 
@@ -33,7 +32,7 @@ def with_corners(reading: Reading, photo: Array) -> Reading:
 def with_even_gain(reading: Reading, guess: Array, reach: float, share: float) -> Reading:
     """Light is even, so a `share` of how the gain varies within `reach` cells of an umbra is the ground's own."""
     inner = interior(reading)
-    given, after = (np.log(np.maximum(picture, 0) + _FLARE) for picture in (guess, reading.relit))
+    given, after = (np.log(np.maximum(picture, 0) + OFFSET) for picture in (guess, reading.relit))
     wanted = mixed(after, given + weighted_blur(after - given, inner + 1e-4, reach), inner * share)
     wanted = mixed(wanted, after, ramp(blur(cv2.extractChannel(wanted - after, 1), 1), *_FLECK))
     return reading._replace(relit=reading.relit + np.exp(wanted) - np.exp(after))

@@ -17,7 +17,7 @@ from srh.imaging.progress import Progress
 from srh.model import store
 from srh.model.sight import Sight, remembering
 from srh.options import Options
-from srh.pipeline import find_shadows, plan_harmonize, plan_removal
+from srh.pipeline import find_shadows, plan_harmonize, plan_removal, refinished
 from srh.render import light, views
 from srh.render.correction import Correction, Window
 from srh.result import Result
@@ -40,6 +40,7 @@ class Tasks:
     _searches: Recent[Correction]
     _previews: Recent[Result]
     _sights: list[Sight]
+    _searched: tuple[Options, Correction] | None  # the latest, before Keep, Heal and the finish
 
     def __init__(self, fetching: Progress) -> None:
         def find_backbone() -> None:
@@ -61,7 +62,7 @@ class Tasks:
     def load(self, request: Request, progress: Progress) -> Answer:
         self._action, self._pictures = request["action"], Pictures.of(request["pictures"])
         self._searches, self._previews = Recent(2), Recent(1)  # the search before the last is for Undo
-        self._sights = []
+        self._sights, self._searched = [], None
         return {"translucent": self._pictures.translucent}, []
 
     def find(self, request: Request, progress: Progress) -> Answer:
@@ -153,9 +154,23 @@ class Tasks:
                     raise NothingToDoError("No shadow is taken in, so click one to remove it.")
                 selection = np.zeros(photo.shape[:2], bool)
         with remembering(self._sights):
+            if selection is pictures.selection and (searched := self._searched_with(options, marks["mark"])):
+                return refinished(searched, options, marks["keep"], marks["heal"])
+            self._searched = None
             if self._action == "harmonize":
-                return plan_harmonize(photo, pictures.removal, pictures.mask, source, options, progress, **marks)
-            return plan_removal(photo, selection, source, options, progress, **marks)
+                correction = plan_harmonize(photo, pictures.removal, pictures.mask, source, options, progress, **marks)
+            else:
+                correction = plan_removal(photo, selection, source, options, progress, **marks)
+        self._searched = correction.searched and (options, correction.searched)
+        return correction
+
+    def _searched_with(self, options: Options, mark: Array | None) -> Correction | None:
+        if self._searched is None or self._searched[0] != options:
+            return None
+        searched = self._searched[1]
+        before = searched.originals.mark
+        same = before is mark or (before is not None and mark is not None and np.array_equal(before, mark))
+        return searched if same else None
 
 
 def _is_unaided() -> bool:

@@ -9,12 +9,15 @@ from srh_setup.engine import places, waiting
 from tests.plugin.waiting import has_ended, wait_for
 
 _WORKER = """
-import errno, os, runpy, sys, srh.pipeline
-real = srh.pipeline.plan_harmonize
-def search(*arguments, **marks):
+import errno, functools, os, runpy, sys, srh.pipeline
+def search(real, *arguments, **marks):
     options, progress = arguments[-2:]
     {}
-srh.pipeline.plan_harmonize = search
+def refinished(searched, options, keep, heal, real=srh.pipeline.refinished):
+    marks = dict(mark=searched.originals.mark, keep=keep, heal=heal)
+    return search(lambda *_, **__: real(searched, options, keep, heal), options, None, **marks)
+srh.pipeline.plan_harmonize = functools.partial(search, srh.pipeline.plan_harmonize)
+srh.pipeline.refinished = refinished
 runpy.run_module("srh.worker", run_name="__main__")
 """
 

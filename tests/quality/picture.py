@@ -55,7 +55,7 @@ def stages():
     scene, options = garden(), Options()
     originals = Originals.for_removing(scene.photo, scene.selection)
     working = Working.of(originals, originals.working_grid())
-    first = Sight.of(working.photo).read(working.photo, Hints(working.chosen, working.mark, working.keep))
+    first = Sight.of(working.photo).read(working.photo, Hints.of(working.chosen, working.mark))
     shade, _ = shade_of_selection(working, options)
     closer = to_log(shade.reading.relit)
     matched, _ = levelled(shade.photo, shade.photo, closer, shade.reading, working.chosen, working.allowed, "middle")

@@ -38,6 +38,11 @@ def test_what_is_kept_does_not_change():
     assert colour_error(result, GROUND, FIRST) < 1.5
 
 
+def test_a_keep_stroke_leaves_the_other_shadows_exactly_as_they_came_out():
+    plain, kept = (srh.remove_shadow(PHOTO, grown(FIRST | SECOND, 20), keep=it).image for it in (None, STROKE))
+    assert np.array_equal(kept[grown(FIRST, 20)], plain[grown(FIRST, 20)])
+
+
 def test_a_stroke_that_keeps_a_product_and_strays_onto_its_shadow_does_not_bring_that_back():
     shot, (row, col) = product(), np.indices((480, 640))
     stroke = (np.abs(row - 350) < 4) & (col > 200) & (col < 300)

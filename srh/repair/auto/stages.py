@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from srh.imaging import added, distance_to, mixed, ramp
+from srh.imaging import added, blur, distance_to, mixed, ramp, scaled
 from srh.imaging.layout import Array
 from srh.imaging.log_colour import brightness, from_log, log_difference
 from srh.imaging.progress import Progress
@@ -28,8 +28,10 @@ from srh.repair.sharpness import following_edges
 from srh.shade.areas import things_in
 from srh.shade.evidence import support
 from srh.shade.match.matching import Match
-from srh.shade.shade_map import REACH, ShadeMap
+from srh.shade.shade_map import ShadeMap
 
+_REACH = 20  # cells; texture and seam are mended no further than this from the shadow
+_OUTLINE = 8  # cells; near the penumbra, light that varies faster than this belongs to the outline
 _SEAM = 0.7  # of what stands out on the outline; the close look has mended most, so the rest is often the ground's own
 _INVENTED = 0.6  # the share of its confidence that ground loses when its detail comes from elsewhere
 _FLAT = 1.5, 2.5  # the factors of contrast that texture lacks, between which it comes to count as none
@@ -51,7 +53,7 @@ def repair(scene: Scene, shade: ShadeMap, options: Options, progress: Progress) 
     mended = mended if shade.match is None else mend(scene, shade, shade.match, options.seed)
     progress(0.7)
     texture, palette, result, patches = mended
-    touched = (distance_to(shade.region) < REACH) | (np.abs(brightness(result) - brightness(shade.removal)) > 1e-3)
+    touched = (distance_to(shade.region) < _REACH) | (np.abs(brightness(result) - brightness(shade.removal)) > 1e-3)
     confidence = estimate_confidence(result - palette, shade, scene.source, touched)
     changes, offsets = _changes(scene, shade, texture, result, touched), None
     if patches is not None:
@@ -89,14 +91,14 @@ def _lit_colours(logs: Array, photo: Array, match: Match, ground: Array) -> Arra
 
 def _seamless(logs: Array, gain: Array, match: Match) -> Array:
     penumbra, contours, fit, _ = match
-    share = _SEAM * ramp(penumbra.depth + penumbra.outer, -REACH, -REACH / 3) * continuity(logs, fit)
+    share = _SEAM * ramp(penumbra.depth + penumbra.outer, -_REACH, -_REACH / 3) * continuity(logs, fit)
     result = without_seam(logs, gain if fit.gain > 0 else None, Outline.of(contours), share)
     return mixed(logs, result, support(logs, result))
 
 
 def _changes(scene: Scene, shade: ShadeMap, texture: Texture, result: Array, touched: Array) -> dict[str, Change]:
     """The way from the removal to the result, in the three steps that the sliders scale."""
-    outline = shade.outline()
+    outline = _outline(shade)
     stages = shade.removal, shade.relit - outline, texture.logs - outline, result
     colour, detail, edge = by_rows(_steps_in_colour, *stages, where=touched)
     if scene.grain is None:
@@ -105,6 +107,15 @@ def _changes(scene: Scene, shade: ShadeMap, texture: Texture, result: Array, tou
     sharp = following_edges(colour + edge, from_log(shade.removal), from_log(shade.photo), gain - 1)
     grain = gain * texture.own_grain, lost * texture.photo_grain
     return {"colour": Change(colour, *sharp), "texture": Change(detail, *grain), "edge": Change(edge)}
+
+
+def _outline(shade: ShadeMap) -> Array:
+    """The part of the shade map's light that only mends the shadow's outline."""
+    if shade.match is None:
+        return np.zeros_like(shade.relit)
+    light = shade.relit - shade.removal
+    uneven = light - shade.match.through_matte(light)
+    return scaled(uneven - blur(uneven, _OUTLINE), ramp(shade.match.penumbra.beyond, _OUTLINE, _OUTLINE / 2))
 
 
 def _with_patches(changes: dict[str, Change], result: Array, patches: Rebuilt) -> dict[str, Change]:

@@ -20,7 +20,6 @@ from srh.imaging.smoothing import locate, sample
 from srh.imaging.threads import by_rows, each, in_pieces, kernel
 from srh.repair.auto.contrast import ContrastModel
 from srh.repair.auto.energies import CELL, Energies
-from srh.shade.match.appearance import same_content
 from srh.shade.match.matching import Match
 from srh.shade.penumbra import Penumbra
 
@@ -89,7 +88,7 @@ def match_texture(
     photo_bands = _relit_bands(photo, logs, contours)
     bands = [*zip(own_bands, photo_bands, strict=True), *([grain[::-1]] if grain else [])]
     energies = [Energies(*band, coverage.inside, penumbra.lit, coverage.cells) for band in bands]
-    same = same_content(*energies[1].wanted[:, 0]) * (fit.gain > 0)
+    same = _same_content(*energies[1].wanted[:, 0]) * (fit.gain > 0)
     faulty = shrink(fit.significance, CELL)[coverage.cells]
     tolerance = _TOLERANCE_IF_RIGHT + faulty * (_TOLERANCE - _TOLERANCE_IF_RIGHT)
 
@@ -162,6 +161,11 @@ def _mix(
                         + (weight * sample(gains, place, 6 + channel) - swap) * coarse[here]
                         + (weight * sample(gains, place, 9 + channel) + swap) * coarse_photo[here]
                     )
+
+
+def _same_content(own: Array, of_photo: Array, shared: Array) -> Array:
+    """0..1: whether the removal shows what the photo does, from the energies of their detail and of its product."""
+    return np.minimum(ramp(shared / of_photo, 0.15, 0.35), ramp(shared / np.sqrt(own * of_photo), 0.2, 0.4))
 
 
 def _bands(logs: Array) -> tuple[Array, Array]:

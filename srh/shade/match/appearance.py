@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from srh.imaging import blur, fill, mixed, ramp, shrink, weighted_blur
+from srh.imaging import blur, fill, shrink, weighted_blur
 from srh.imaging.layout import Array
 from srh.imaging.log_colour import brightness
 from srh.shade.penumbra import Penumbra
@@ -42,22 +42,8 @@ def describe_sides(photo: Array, removal: Array, penumbra: Penumbra) -> Appearan
     energy = cv2.merge([fine, middle, (coarse - wide[..., 0]) ** 2])
     texture = 0.5 * np.log(by_side(energy, 5) + np.float32(_FLAT**2))
     depth = shrink(np.maximum(penumbra.depth - penumbra.inner, 0), HALF)
-    traits = cv2.merge([in_umbra(logs), in_umbra(_light_alone(logs - before, logs, umbra)), depth])
+    traits = cv2.merge([in_umbra(logs), in_umbra(logs - before), depth])
     return Appearance(by_side(logs, 2.5), wide, texture, traits)
-
-
-def same_content(own: Array, of_photo: Array, shared: Array) -> Array:
-    """0..1: whether the removal shows what the photo does, from the energies of their detail and of its product."""
-    return np.minimum(ramp(shared / of_photo, 0.15, 0.35), ramp(shared / np.sqrt(own * of_photo), 0.2, 0.4))
-
-
-def _light_alone(gain: Array, logs: Array, umbra: Array) -> Array:
-    """The gain, evened out where it holds the negative of something that was cloned away."""
-    greys = brightness(logs), brightness(logs) - brightness(gain)
-    own, photo = (grey - weighted_blur(grey, umbra, 3) for grey in greys)
-    energies = weighted_blur(cv2.merge([own * own, photo * photo, own * photo]), umbra, 2) + _FLAT**2 / 4
-    same = cv2.erode(same_content(*cv2.split(energies)), np.ones((5, 5), np.uint8))
-    return mixed(fill(gain, umbra * (same + 1e-3)), gain, same)
 
 
 def _detail(grey: Array) -> list[Array]:

@@ -17,16 +17,16 @@ from srh.shade.match.shift_model import CHANNEL_SHARE, CONSTANT, DRIFT, Places, 
 from srh.shade.penumbra import Penumbra
 
 _APART, _OWN_AREA, _MOST_GROUPS = 20, 3000, 6  # pixels, pixels, shadows
-_CELL = 4  # the shift is predicted on cells of this size
+CELL = 4  # the shift is predicted on cells of this size
 _SLACK = np.array([0.033, 0.04, 0.0005])  # how far a true pair may lie from the fit
 _FIRST_SLACK = np.array([0.043, 0.3, 0.0035])
 
 # A shift counts as real once it exceeds what the estimator makes up for a faultless removal.
 _NOISE_FLOOR = np.array([0.016, 0.002, 0.0019])
-_NOISE_PER_GAIN = 0.14
-_TOO_DARK_ODDS = 2.9  # removals are more often too dark than too bright
+_NOISE_PER_GAIN = 0.17
+_DOUBT = 25  # times the variance of the fit, which is sure of itself even on ground of many kinds
+_TOO_DARK_ODDS = 4.0  # removals are more often too dark than too bright
 _LOCAL_SHARE = 0.06
-_AGREEMENT = 0.05, 0.3  # where few pairs agree with the fit, the region is an object rather than a patch of ground
 
 
 @dataclass(frozen=True)
@@ -49,27 +49,30 @@ class _Shadow(NamedTuple):
     samples: Samples
 
 
-def fit_colour(photo: Array, removal: Array, penumbra: Penumbra, ranges: str) -> ColourFit:
-    """`photo` and `removal` are in log colour. Shadows that lie apart may differ, so each has its own fit."""
-    removal = mixed(removal, photo, ramp(penumbra.depth + penumbra.outer, 2, -2))  # the photo has the lit ground
-    sides, shadows = describe_sides(photo, removal, penumbra), _shadows(penumbra)
-    values, pairs, weights, gains = zip(*(_fit_one(sides, shadow, ranges) for shadow in shadows), strict=True)
+def fit_colour(photo: Array, relit: Array, mended: Array, penumbra: Penumbra, ranges: str) -> ColourFit:
+    """Shadows that lie apart may differ, so each has its own fit.
+
+    `photo` and `relit` are (rows, cols, 3) in log colour. `mended`, on cells, is what the model did to the umbra.
+    """
+    relit = mixed(relit, photo, ramp(penumbra.depth + penumbra.outer, 2, -2))  # the photo has the lit ground
+    sides, shadows = describe_sides(photo, relit, penumbra), _shadows(penumbra)
+    values, pairs, weights, gains = zip(*(_fit_one(sides, it, mended, ranges) for it in shadows), strict=True)
     field, known = np.zeros((*shadows[0].cells.shape, 4), np.float32), np.zeros_like(shadows[0].cells)
     for shadow, fitted in zip(shadows, values, strict=True):
         field[shadow.cells], known[shadow.cells] = fitted, True
     field, full = fill(field, known), penumbra.depth.shape
-    shift, significance = enlarge(field[..., :3], _CELL, full), enlarge(field[..., 3], _CELL, full)
+    shift, significance = enlarge(field[..., :3], CELL, full), enlarge(field[..., 3], CELL, full)
     gain = float(np.average(gains, weights=[np.count_nonzero(shadow.penumbra.umbra) for shadow in shadows]))
     targets, sources = np.concatenate([shadow.samples.targets for shadow in shadows]), shadows[0].samples.sources
     return ColourFit(shift, significance, EdgePairs.joined(pairs), np.concatenate(weights), targets, sources, gain)
 
 
 def _shadows(penumbra: Penumbra) -> list[_Shadow]:
-    wanted = shrink(penumbra.depth, _CELL) > -_CELL - 2
-    wanted |= shrink(penumbra.umbra, _CELL) > 0
+    wanted = shrink(penumbra.depth, CELL) > -CELL - 2
+    wanted |= shrink(penumbra.umbra, CELL) > 0
     nearest, shadows = nearest_in(penumbra.lit), []
     for group in _groups(wanted):
-        near = group.repeat(_CELL, 0).repeat(_CELL, 1)[: penumbra.umbra.shape[0], : penumbra.umbra.shape[1]]
+        near = group.repeat(CELL, 0).repeat(CELL, 1)[: penumbra.umbra.shape[0], : penumbra.umbra.shape[1]]
         own = replace(penumbra, umbra=penumbra.umbra & near)
         if own.umbra.any():
             shadows.append(_Shadow(group, own, cross_edge(own, nearest), Samples.of(own)))
@@ -78,8 +81,8 @@ def _shadows(penumbra: Penumbra) -> list[_Shadow]:
 
 def _groups(wanted: Array) -> list[Array]:
     """The largest separate shadows. A small one has too little to go by, and joins the nearest of them."""
-    count, labels = label(grow(wanted, _APART / 2 / _CELL))
-    areas = np.bincount(labels[wanted], minlength=count) * _CELL**2
+    count, labels = label(grow(wanted, _APART / 2 / CELL))
+    areas = np.bincount(labels[wanted], minlength=count) * CELL**2
     major = [part for part in np.argsort(-areas, kind="stable")[:_MOST_GROUPS] if areas[part] >= _OWN_AREA]
     if len(major) < 2:
         return [wanted]
@@ -87,7 +90,7 @@ def _groups(wanted: Array) -> list[Array]:
     return [wanted & (closest == index) for index in range(len(major))]
 
 
-def _fit_one(sides: Appearance, shadow: _Shadow, ranges: str) -> tuple[Array, EdgePairs, Array, float]:
+def _fit_one(sides: Appearance, shadow: _Shadow, mended: Array, ranges: str) -> tuple[Array, EdgePairs, Array, float]:
     """The shift and its significance at its cells, as (count, 4), then its pairs, their weights and its gain."""
     pairs = pair_across_edge(sides, shadow.penumbra, *shadow.crossings)
     targets, cells = shadow.samples.targets, shadow.cells
@@ -106,13 +109,12 @@ def _fit_one(sides: Appearance, shadow: _Shadow, ranges: str) -> tuple[Array, Ed
         steps, variances = pairs.observe(shift[rim], _SLACK)
         shift = model.fit(np.concatenate([steps, matches.steps]), np.concatenate([variances, matches.variances]))
 
-    traits = shrink(sides.traits, _CELL // HALF)[cells] - centre
-    field = model.predict(Places(points_of(cells) * _CELL + (_CELL - 1) / 2, traits))
-    noise = _NOISE_FLOOR**2 + model.variance_of_mean + (_NOISE_PER_GAIN * gain * CHANNEL_NOISE) ** 2
-    score = _significance(shift[inside].mean(axis=0), noise) + _LOCAL_SHARE * _significance(field, noise)
-    weights = pairs.weights(shift[rim], _SLACK)
-    agreement = np.interp(weights.sum(axis=1).mean(), _AGREEMENT, (0, 1))
-    return np.column_stack([agreement * field, ramp(score, 0.7, 1.3)]), pairs, weights, gain
+    traits = shrink(sides.traits, CELL // HALF)[cells] - centre
+    field = model.predict(Places(points_of(cells) * CELL + (CELL - 1) / 2, traits))
+    noise = _NOISE_FLOOR**2 + _DOUBT * model.variance_of_mean + (_NOISE_PER_GAIN * gain * CHANNEL_NOISE) ** 2
+    fault = (shift[inside] + at(mended, targets // CELL)).mean(axis=0)
+    score = _significance(fault, noise) + _LOCAL_SHARE * _significance(field + mended[cells], noise)
+    return np.column_stack([field, ramp(score, 0.7, 1.3)]), pairs, pairs.weights(shift[rim], _SLACK), gain
 
 
 def _constant_fit(pairs: EdgePairs, expected: Array) -> Array:

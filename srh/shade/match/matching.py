@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +11,8 @@ from srh.imaging.contours import Contours
 from srh.imaging.layout import Array
 from srh.imaging.log_colour import brightness
 from srh.model.sight import Reading
-from srh.shade.match.colour import ColourFit, fit_colour
+from srh.shade.match.colour import CELL, ColourFit, fit_colour
 from srh.shade.penumbra import Penumbra, measure_penumbra
-
-_CELL = 4
 
 
 class Match(NamedTuple):
@@ -28,7 +25,7 @@ class Match(NamedTuple):
 
     def through_matte(self, values: Array) -> Array:
         """The umbra's values, smoothed, and faded as the shadow fades."""
-        return scaled(_in_umbra(values, self.penumbra), self.matte)
+        return scaled(enlarge(_in_umbra(values, self.penumbra), CELL, values.shape), self.matte)
 
 
 def levelled(
@@ -44,22 +41,21 @@ def levelled(
     if not ((region & sought).any() and lit.any()):
         return relit, None
     penumbra = measure_penumbra(brightness(photo), region, lit, sought)
-    contours = Contours.of(penumbra.depth, penumbra.beyond)
-    fit, matte = fit_colour(photo, relit, penumbra, ranges), _matte(brightness(relit) - brightness(photo), penumbra)
-    match = Match(penumbra, contours, replace(fit, significance=np.ones_like(fit.significance)), matte)
-    return added(relit, fit.shift, matte), match
+    fit = fit_colour(photo, relit, _in_umbra(relit - removal, penumbra), penumbra, ranges)
+    matte = _matte(brightness(relit) - brightness(photo), penumbra)
+    return added(relit, fit.shift, matte), Match(penumbra, Contours.of(penumbra.depth, penumbra.beyond), fit, matte)
 
 
 def _matte(gain: Array, penumbra: Penumbra) -> Array:
-    full, depth = _in_umbra(gain, penumbra), penumbra.depth
+    full, depth = enlarge(_in_umbra(gain, penumbra), CELL, gain.shape), penumbra.depth
     # A patch that gained next to nothing has only its outline to go by.
     share = mixed(ramp(depth, -1.5, 1.5), ramp(blur(gain, 1), 0, np.maximum(full, 0.01)), ramp(full, 0.01, 0.03))
     share += (1 - share) * ramp(depth, 0, penumbra.inner) ** 2
-    return share * ramp(depth + penumbra.outer, -_CELL, 0)
+    return share * ramp(depth + penumbra.outer, -CELL, 0)
 
 
 def _in_umbra(values: Array, penumbra: Penumbra) -> Array:
-    """Smoothed, and continued beyond it."""
-    umbra = shrink(penumbra.umbra, _CELL)
-    means = scaled(shrink(scaled(values, penumbra.umbra), _CELL), 1 / np.maximum(umbra, 1e-6))
-    return enlarge(blur(fill(means, umbra), 1), _CELL, values.shape)
+    """On cells: smoothed, and continued beyond it."""
+    umbra = shrink(penumbra.umbra, CELL)
+    means = scaled(shrink(scaled(values, penumbra.umbra), CELL), 1 / np.maximum(umbra, 1e-6))
+    return blur(fill(means, umbra), 1)

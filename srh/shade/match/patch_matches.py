@@ -22,7 +22,7 @@ _TEXTURE_WIDTH = np.array([0.35, 0.32, 0.59])
 _COLOUR_WIDTH = np.array([0.042, 0.009, 0.0015])
 RANGES = {"narrow": 0.5, "middle": 1.0, "wide": 2.0}
 _UNIQUE = 0.002  # the likelihood of a material that exists only inside the shadow
-_SCATTER_SHARE, _FLOOR, _OVERLAP = 2.4, 0.0032, 7.2
+_SCATTER, _FLOOR = 17.3, 0.0086  # generous, since neighbouring targets share their errors
 
 
 @dataclass(frozen=True)
@@ -70,5 +70,5 @@ class PatchMatcher:
         mean = sums[:, :3] / total
         scatter_ = np.maximum(sums[:, 3:6] / total - mean**2, 0)
         found = total / (total + _UNIQUE) + 1e-5  # the chance that the material is seen lit at all
-        variances = (_SCATTER_SHARE * scatter_ + (_FLOOR * CHANNEL_NOISE) ** 2) / found * _OVERLAP
+        variances = (_SCATTER * scatter_ + (_FLOOR * CHANNEL_NOISE) ** 2) / found
         return Matches(mean - self._own, variances * len(mean) / _TARGETS)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
-from srh.imaging import blur, distance_to, grow, joined_to, ramp, without_specks
+from srh.imaging import blur, distance_to, grow, joined_to, ramp, scaled, without_specks
 from srh.imaging.layout import Array
 from srh.imaging.log_colour import VISIBILITY, brightness
 from srh.imaging.threads import by_rows
 from srh.intake.changes import Changes
+from srh.repair.outcome import Repair
 from srh.shade.shade_map import ShadeMap
 
 _REPLACED = 0.15  # in log colour; a change this large, which the shade map does not undo, was meant
@@ -27,6 +30,15 @@ def share_returned(shade: ShadeMap, changes: Changes) -> Array:
     greys = map(brightness, (shade.photo, shade.relit, shade.removal))
     meant &= ~beside | by_rows(_replaced, *greys, reach=12, where=meant)
     return lit * by_rows(_feathered, beside | changes.everywhere, without_specks(meant, 0, 30), reach=15)
+
+
+def with_photo_returned(repair: Repair, returned: Array, exposure: Array | None) -> Repair:
+    """Adds the (rows, cols) share that goes back to the photo, and the shift that undoes a tool's exposure."""
+    if exposure is not None:
+        colour = repair.changes["colour"]
+        changes = {**repair.changes, "colour": replace(colour, shift=colour.shift + scaled(exposure, 1 - returned))}
+        repair = replace(repair, changes=changes, touched=repair.touched | (returned < 1))
+    return replace(repair, give_back=returned if returned.any() else None)
 
 
 def _merely_resampled(lit: Array, gain: Array) -> Array:
