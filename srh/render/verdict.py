@@ -8,7 +8,7 @@ from srh.imaging import grow, label
 from srh.imaging.grid import Window, around
 from srh.imaging.layout import Array
 
-_DOUBTFUL = 0.022  # the confidence below which a cell counts
+_DOUBTFUL = 0.03  # the confidence below which a cell counts
 _APART = 12  # cells; nearer doubts are one place
 _LEAST = 60.0  # a place's doubt, summed over its cells
 _MOST_PLACES = 8

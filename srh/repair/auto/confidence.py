@@ -25,8 +25,8 @@ _GAIN, _BEYOND, _THING = 0.33, 0.8, 0.8
 _MISSED = 0.6  # of being what the model took for possible shadow, and left
 _BESIDE_DARK, _BESIDE_THING = 1.2, 0.5  # and of a change beside those, which may have taken a part of them
 # Each size's usual value, and the weight of its logarithm.
-_ERROR, _CHANGE, _DISAGREEMENT, _BUSYNESS = (0.03, 0.22), (0.7, 0.1), (0.06, 0.14), (0.03, 0.2)
-_HALF_TRUSTED, _STEEPNESS = 1.9, 2.4  # the weighted sum at which confidence is a half, and the log odds for each unit
+_ERROR, _CHANGE, _DISAGREEMENT = (0.04, 0.5), (0.7, 0.1), (0.06, 0.14)
+_HALF_TRUSTED, _STEEPNESS = 1.7, 2.4  # the weighted sum at which confidence is a half, and the log odds for each unit
 
 
 def estimate_confidence(result: Array, shade: ShadeMap, lit: Array, touched: Array) -> Array:
@@ -60,8 +60,7 @@ def _risk(cells: Array, shade: ShadeMap) -> Array:
     error, subject, shadow = (shrink(it, _CELL) for it in (reading.error, reading.subject, reading.shadow))
     change = blur(np.abs(cells - shrink(shade.removal, _CELL)).sum(axis=2), 0.5) + 0.03
     from_model = np.abs(blur(grey - brightness(to_log(shrink(reading.relit, _CELL))), 0.75)) + 0.02
-    busyness = blur(np.abs(grey - blur(grey, 1.5)), 1) + 0.008
-    sizes = (np.minimum(error, 0.1), _ERROR), (change, _CHANGE), (from_model, _DISAGREEMENT), (busyness, _BUSYNESS)
+    sizes = (np.minimum(blur(error, 2), 0.1), _ERROR), (change, _CHANGE), (from_model, _DISAGREEMENT)
     risk = sum(weight * np.log(size / usual) for size, (usual, weight) in sizes)
     risk += _GAIN * (grey - brightness(shrink(shade.photo, _CELL)))
     risk += _BEYOND * ramp(signed_distance(shadow > 0.5), 0, -1)  # shadow that was missed lies just outside the rest

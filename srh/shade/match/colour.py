@@ -27,6 +27,7 @@ _NOISE_PER_GAIN = 0.17
 _DOUBT = 25  # times the variance of the fit, which is sure of itself even on ground of many kinds
 _TOO_DARK_ODDS = 4.0  # removals are more often too dark than too bright
 _LOCAL_SHARE = 0.06
+_AGREEMENT = 0.05, 0.3  # where few pairs agree with the fit, the region is an object rather than a patch of ground
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,9 @@ def _fit_one(sides: Appearance, shadow: _Shadow, mended: Array, ranges: str) -> 
     noise = _NOISE_FLOOR**2 + _DOUBT * model.variance_of_mean + (_NOISE_PER_GAIN * gain * CHANNEL_NOISE) ** 2
     fault = (shift[inside] + at(mended, targets // CELL)).mean(axis=0)
     score = _significance(fault, noise) + _LOCAL_SHARE * _significance(field + mended[cells], noise)
-    return np.column_stack([field, ramp(score, 0.7, 1.3)]), pairs, pairs.weights(shift[rim], _SLACK), gain
+    weights = pairs.weights(shift[rim], _SLACK)
+    agreement = np.interp(weights.sum(axis=1).mean(), _AGREEMENT, (0, 1))
+    return np.column_stack([agreement * field, ramp(score, 0.7, 1.3)]), pairs, weights, gain
 
 
 def _constant_fit(pairs: EdgePairs, expected: Array) -> Array:

@@ -16,10 +16,9 @@ from srh.shade.penumbra import Penumbra
 _MOST, _SPACING = 160, 8
 _SLANTS = np.tan(np.radians([0, -25, 25, -50, 50]))  # a plank or a stripe seldom crosses the edge squarely
 
-# A pair's variance, as measured: a floor, plus shares of the same step taken across false edges on either side of it
-# and of all such steps.
+# A pair's variance, as measured: a floor, plus a share of the same step taken across false edges on either side of it.
 CHANNEL_NOISE = np.array([1, 0.15, 0.03])
-_FLOOR, _OWN_SHARE, _POOLED_SHARE = 0.02, 0.25, 0.06
+_FLOOR, _SHARE = 0.02, 0.25
 _OVERLAP = 2.7  # neighbouring pairs share their errors
 _TAIL = 0.77  # of the Student weights that discount pairs of two materials
 
@@ -80,7 +79,6 @@ def pair_across_edge(sides: Appearance, penumbra: Penumbra, points: Array, partn
         squares += usable * step(sides.near, start, end) ** 2
         counts += usable
     pooled = squares.sum(axis=(0, 1)) / (counts.sum() + 1e-3)
-    variances = _OWN_SHARE * (squares + 0.3 * pooled) / (counts + 0.3) + _POOLED_SHARE * pooled
-    variances += (_FLOOR * CHANNEL_NOISE) ** 2
+    variances = _SHARE * (squares + 0.3 * pooled) / (counts + 0.3) + (_FLOOR * CHANNEL_NOISE) ** 2
     typical = np.median(step(sides.texture, points, partners[:, 0]), axis=0)
     return EdgePairs(points, partners, step(sides.wide, own, partners), variances, typical)

@@ -18,7 +18,6 @@ from srh.imaging.threads import in_pieces, kernel
 CONSTANT = np.array([0.12, 0.12, 0.032])
 CHANNEL_SHARE = np.array([1, 0.25, 0.06])  # of the next three
 DRIFT, _BY_MATERIAL, _BY_DEPTH = 0.027, 0.022, 0.06
-_BY_COLOUR = np.array([0.03, 0.02, 0.12])
 _BY_GAIN = np.array([0.29, 0.23, 1.0])
 
 _DRIFT_LENGTH, _DEPTH_LENGTH = 200.0, 6.0
@@ -45,11 +44,10 @@ class Places:
 
     @property
     def slopes(self) -> Array:
-        """(3, count, 4): for each channel, the features on which the shift depends linearly."""
+        """(3, count, 3): for each channel, the features on which the shift depends linearly."""
         columns = [
             np.broadcast_to(CONSTANT, (len(self.points), 3)),
             self.depth[:, None] * _BY_DEPTH * CHANNEL_SHARE,
-            self.traits[:, :3] * _BY_COLOUR,
             self.traits[:, 3:6] * _BY_GAIN,
         ]
         return np.stack(columns, axis=2).transpose(1, 0, 2)
