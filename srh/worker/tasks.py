@@ -161,7 +161,7 @@ class Tasks:
                 correction = plan_harmonize(photo, pictures.removal, pictures.mask, source, options, progress, **marks)
             else:
                 correction = plan_removal(photo, selection, source, options, progress, **marks)
-        self._searched = correction.searched and (options, correction.searched)
+        self._searched = None if correction.searched is None else (options, correction.searched)
         return correction
 
     def _searched_with(self, options: Options, mark: Array | None) -> Correction | None:
