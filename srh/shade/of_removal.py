@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cv2
 import numpy as np
 
 from srh.imaging import added, blur, distance_to, fill, filled, grow, joined_to, mixed, ramp, scaled
@@ -11,7 +12,7 @@ from srh.intake.changes import Changes
 from srh.intake.working import Working
 from srh.model.planes import MARKED, Hints
 from srh.model.sight import Reading, Sight
-from srh.shade.areas import POSSIBLE, SURE, shadows_in
+from srh.shade.areas import POSSIBLE, SURE, interior, near_shadow, shadows_in
 from srh.shade.evening import evened
 from srh.shade.evidence import supported
 from srh.shade.looks import confined, looked_closer
@@ -33,7 +34,7 @@ def shade_of_removal(working: Working, changes: Changes, ranges: str) -> ShadeMa
     relit = sparing_paint(removal, to_log(reading.relit), painted)
     relit, match = levelled(photo, removal, relit, reading, working.opaque, working.allowed, ranges)
     relit = _where_faulty(removal, relit, match, working)
-    relit = evened(photo, removal, relit, reading, working.allowed, ranges)
+    relit = evened(photo, _unspoilt(changes, reading, painted), relit, reading, working.allowed, ranges)
     relit = sparing_contact(photo, removal, sparing_paint(removal, relit, painted), reading)
     return ShadeMap(photo, removal, relit, match, reading, painted, missed)
 
@@ -53,6 +54,16 @@ def _read(sight: Sight, working: Working, changes: Changes) -> tuple[Reading, Ar
     reading = without_relapse(with_joints(reading, working.photo, guess), guess)
     reading = confined(reading, changes.removal, shadows, np.zeros_like(known))
     return reading, (second.shadow - reading.shadow > POSSIBLE) & ~changes.changed
+
+
+def _unspoilt(changes: Changes, reading: Reading, painted: Array) -> Array:
+    """The removal in log colour, but the photo where a mask may have strayed or has burnt the ground out."""
+    photo, removal = changes.logs
+    if changes.everywhere:
+        return removal
+    burnt = cv2.inRange(changes.removal, (-np.inf,) * 3, (0.995,) * 3) == 0
+    spoilt = np.maximum(1 - interior(reading), blur(grow(burnt, 4), 2))
+    return mixed(removal, photo, spoilt * (1 - painted) * near_shadow(reading))
 
 
 def _where_faulty(removal: Array, relit: Array, match: Match | None, working: Working) -> Array:
