@@ -2,13 +2,14 @@
 
 import time
 from contextlib import ExitStack
+from functools import partial
 from statistics import median
 
 from tests import debian
 from tests.plugin.gimp3 import host
 from tests.plugin.gimp3.application import HARMONIZE, REMOVE_SHADOW, Application
 from tests.plugin.gimp3.installation import fresh_installation, installation_of
-from tests.plugin.gimp3.timing import Desk
+from tests.plugin.gimp3.timing import BRUSHES, Desk
 from tests.speed.material import UnavailableError
 from tests.speed.measures import row
 
@@ -52,9 +53,10 @@ def compared(material, *installations):
                     later, earlier = map(median, in_turns(new.click, old.click))
                 yield _against(f"a later click to layers: {name}, {size}", later, earlier, goal)
             yield _idle_memory(ours, size)
-            times = in_turns(*(desk.stroke_and_slide for desk in plain))
-            (stroke, slide), (earlier, _) = (map(median, zip(*pairs, strict=True)) for pairs in times)
-            yield _against(f"a stroke reaches the preview, {size}", stroke, earlier, _STROKE)
+            for brush in BRUSHES:
+                times = in_turns(*(partial(desk.stroke_and_slide, brush) for desk in plain))
+                (stroke, slide), (earlier, _) = (map(median, zip(*pairs, strict=True)) for pairs in times)
+                yield _against(f"a {brush} stroke reaches the preview, {size}", stroke, earlier, _STROKE)
             yield _against(f"a slider reaches the preview, against a stroke, {size}", slide, earlier, _SLIDER)
 
 

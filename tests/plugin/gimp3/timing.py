@@ -12,6 +12,7 @@ from tests.plugin.gimp3.documents import Document
 from tests.plugin.waiting import wait_for
 
 OK, CANCEL = "alt+o", "alt+c"
+BRUSHES = {"Keep": "alt+k", "Shadow": "alt+w"}
 
 _PATIENCE = 300  # seconds
 _STROKE, _INK = 15, 32  # screen pixels: half a stroke's length, and how far from its middle it shows
@@ -40,22 +41,25 @@ class Desk:
             wait_for(lambda: len(image.get_layers()) > count, "the new layers", _PATIENCE)
             return time.perf_counter() - start
 
-    def stroke_and_slide(self):
-        """Seconds until the preview changes: from the end of a Keep stroke, and from a new strength."""
+    def stroke_and_slide(self, brush):
+        """Seconds until the preview changes: from the end of a stroke, and from a new strength."""
         screen = self.gimp.screen
         with self.copy():
             dialog = self.gimp.choose(self.procedure)
-            screen.keys("alt+g", "alt+k")
+            screen.keys("alt+g", BRUSHES[brush])
             wait_for(lambda: _pink(screen.grab(dialog)).sum() > 200, "the Region view", _PATIENCE)
             self._await_calm()
             region = _largest(_pink(screen.grab(dialog)))
             row, col = _deepest(region)
-            region[row - _INK : row + _INK, col - _INK // 2 : col + _INK // 2] = False
+            inked = np.zeros_like(region)
+            inked[row - _INK : row + _INK, col - _INK // 2 : col + _INK // 2] = True
+            # Ink shows at once. Under a Keep stroke's, which is not pink, the answer is the outline of a hole.
+            watched = region & ~inked, inked & (brush == "Keep")
             ends = (row - _STROKE, col), (row + _STROKE, col)
             screen.keys("alt+t", "ctrl+a", "5", "0")
-            slide = self._until_changed(dialog, region, partial(screen.xdotool, "key", "--delay", 0, "Tab"))
+            slide = self._until_changed(dialog, *watched, partial(screen.xdotool, "key", "--delay", 0, "Tab"))
             self._await_calm()
-            stroke = self._until_changed(dialog, region, partial(screen.drag, dialog, *ends))
+            stroke = self._until_changed(dialog, *watched, partial(screen.drag, dialog, *ends))
             self.gimp.finish(CANCEL)
         return stroke, slide
 
@@ -81,13 +85,18 @@ class Desk:
 
         wait_for(is_calm, "GIMP and the engine to rest", _PATIENCE)
 
-    def _until_changed(self, dialog, region, act):
+    def _until_changed(self, dialog, region, hole, act):
         screen = self.gimp.screen
         box = screen.box_of(dialog)  # asking for it takes longer than a slider does
-        before = screen.grab_box(box)[region]
+        before = screen.grab_box(box)
+
+        def has_changed():
+            now = screen.grab_box(box)
+            return np.any(now[region] != before[region]) or np.any(_pink(now[hole][None]) > _pink(before[hole][None]))
+
         act()
         start = time.perf_counter()
-        wait_for(lambda: np.any(screen.grab_box(box)[region] != before), "the preview to change")
+        wait_for(has_changed, "the preview to change")
         return time.perf_counter() - start
 
 
