@@ -26,8 +26,13 @@ def to_log(colours: Array) -> Array:
 
 
 def from_log(logs: Array) -> Array:
-    colours = cv2.transform(logs, _FROM_OPPONENT)
+    colours = primaries(logs)
     return np.subtract(np.exp(colours, out=colours), OFFSET, out=colours)
+
+
+def primaries(logs: Array) -> Array:
+    """The logarithms of red, green and blue."""
+    return cv2.transform(logs, _FROM_OPPONENT)
 
 
 def log_difference(difference: Array, colours: Array) -> Array:

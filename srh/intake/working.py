@@ -69,9 +69,9 @@ class Working:
         """Where the two pictures are not equal to within rounding."""
         return by_rows(lambda *pair: cv2.inRange(cv2.absdiff(*pair), (0, 0, 0), (_ROUNDING,) * 3) == 0, *self.centres)
 
-    def closer(self, region: Array) -> Grid | None:
-        """A finer grid around a small region, where one is worth having."""
-        cell = self.grid.cell * math.sqrt(np.count_nonzero(region) / _REGION_CELLS)
+    def closer(self, region: Array, filled: float = 1) -> Grid | None:
+        """A finer grid around a small region, where one is worth having. The shadow is a `filled` share of it."""
+        cell = self.grid.cell * math.sqrt(filled * np.count_nonzero(region) / _REGION_CELLS)
         window = self.grid.pixels_of(
             around(self._needed(region), math.ceil(_SURROUNDINGS * max(cell, 1) / self.grid.cell))
         )

@@ -18,6 +18,8 @@ from srh.shade.found import Found
 from srh.shade.looks import looked_over
 from srh.shade.of_selection import shade_of_selection
 
+_FILLED = 0.2  # of a loose selection, by its shadow
+
 
 def plan_removal(
     photo: Array,
@@ -39,7 +41,7 @@ def _correct(originals: Originals, options: Options, progress: Progress | None) 
     working = Working.of(originals, originals.working_grid())
     if not working.chosen.any():
         raise NothingToDoError("Nothing visible is selected, so draw a selection around the shadow first.")
-    if closer := working.closer(working.chosen):
+    if closer := working.closer(working.chosen, _FILLED):
         working = Working.of(originals, closer)
     working = working.cut(working.box_around(working.chosen))
     part(progress, 0, REDUCED)(1)

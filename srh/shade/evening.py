@@ -23,7 +23,7 @@ from srh.imaging import (
     without_specks,
 )
 from srh.imaging.layout import Array
-from srh.imaging.log_colour import VISIBILITY, brightness, from_log, to_log
+from srh.imaging.log_colour import VISIBILITY, brightness, from_log, primaries, to_log
 from srh.model.decoder import FLARE
 from srh.model.sight import Reading
 from srh.shade.areas import near_shadow, things_in
@@ -74,7 +74,8 @@ def evened(photo: Array, removal: Array, relit: Array, reading: Reading, allowed
 
 def _lines(photo: Array, relit: Array, hat: int) -> Array:
     """Print is a thin line in both pictures. A thin shadow is one in the photo alone, and an outline in `relit`."""
-    return np.minimum(*(cv2.morphologyEx(blur(brightness(logs), 0.6), hat, _STROKE) for logs in (photo, relit)))
+    lines = np.minimum(*(cv2.morphologyEx(blur(primaries(logs), 0.6), hat, _STROKE) for logs in (photo, relit)))
+    return np.maximum.reduce(cv2.split(lines))  # pale ink takes only one of the colours
 
 
 def _unprinted(lines: Array, subject: Array) -> Array:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-from srh.imaging import blur, fill, grow, label, mixed, ramp, scaled, slopes, weighted_blur, without_specks
+from srh.imaging import blur, fill, grow, joined_to, label, mixed, ramp, scaled, slopes, weighted_blur, without_specks
 from srh.imaging.layout import Array
 from srh.imaging.log_colour import OFFSET, brightness, to_log
 from srh.model.sight import Reading
@@ -21,7 +21,8 @@ def with_corners(reading: Reading, photo: Array) -> Reading:
     smooth = np.hypot(*slopes(blur(brightness(to_log(photo)), 0.8))) < _EDGE
     count, labels = label(smooth & (reading.shadow + reading.subject > 0.5), diagonal=False)
     shadowed = (np.bincount(labels.ravel(), reading.subject.ravel() - POSSIBLE / 2, count) < 0)[labels] & (labels > 0)
-    corners = without_specks(shadowed & (reading.subject > POSSIBLE), 0, 20)
+    cores = without_specks(shadowed & (reading.subject > 0.5), 0, 20)
+    corners = joined_to(shadowed & (reading.subject > POSSIBLE), cores)
     if not corners.any():
         return reading
     share, umbra = blur(grow(corners, 2), 1), shadowed & (reading.shadow > CLEAR) & ~grow(corners, 4)

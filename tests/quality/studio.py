@@ -50,8 +50,8 @@ def product(colour=(0.5, 0.04, 0.03), backdrop=(0.86, 0.86, 0.85), scale=1):
 
 
 @cache
-def page():
-    """Print, a picture and a highlighted line, under the two overlapping shadows of a phone."""
+def page(ink_colour=(0.06, 0.06, 0.06)):
+    """Print, a picture and a highlighted line, under the two overlapping shadows of a phone. The ink is linear."""
     sheet, random = Image.new("L", (1280, 960), 0), np.random.default_rng(3)
     pen = ImageDraw.Draw(sheet)
     pen.text((90, 50), "Notes on light", 255, ImageFont.load_default(56))
@@ -65,7 +65,7 @@ def page():
     albedo[178:198, 42:340] *= 1, 0.95, 0.2
     albedo[185:320, 410:590] = (np.asarray(Image.fromarray(garden().truth).resize((180, 135))) / 255) ** 2.2
     thing[178:198, 42:340] = thing[185:320, 410:590] = True
-    albedo *= 1 - 0.94 * ink
+    albedo *= 1 - (1 - np.array(ink_colour)) * ink
     row, col = np.indices(thing.shape)
     phone = grown((abs(col - 330 - 0.2 * (row - 480)) < 70) & (row > 190), 45)
     light = (1 - 0.5 * blurred(phone, 12)) * (1 - 0.3 * blurred(np.roll(phone, 70, axis=1), 20))

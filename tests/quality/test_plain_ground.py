@@ -75,6 +75,14 @@ def test_paper_comes_out_even_and_what_is_printed_keeps_its_look(selected):
     assert result[shot.ink & shot.shadow].mean() == pytest.approx(shot.truth[shot.ink & shot.shadow].mean(), abs=12)
 
 
+@pytest.mark.parametrize("ink", [(1, 0.5, 0.2), (1, 0.4, 0.6)], ids=["orange", "pink"])
+def test_pale_ink_keeps_its_colour(ink):
+    shot = page(ink)
+    result, printed = srh.remove_shadow(shot.photo, grown(shot.shadow, 20)).image, shot.ink & shot.shadow & ~shot.thing
+    made, true = (cv2.cvtColor(np.float32(it) / 255, cv2.COLOR_RGB2Lab)[printed] for it in (result, shot.truth))
+    assert np.linalg.norm((made - true).mean(axis=0)) < 2.5
+
+
 def test_a_hard_shadow_on_a_page_leaves_no_outline():
     shot, hand = page(), disc((480, 640), 480, 200, 150)
     photo = shaded(shot.truth, hand, (0.45,) * 3, softness=1)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import srh
+from srh.pipeline import plan_removal
 from srh.shade.of_selection import MARGIN
 from tests.quality.scenes import (
     as_bytes,
@@ -76,6 +77,13 @@ def test_detail_that_only_the_shadow_holds_is_not_smoothed_away():
     assert contrast(result, core) > 0.6 * contrast(truth, core)
 
 
+def test_grain_that_a_cameras_curve_exaggerates_in_deep_shadow_is_calmed():
+    ground = plain_ground(colour=(220, 205, 185), grain=4)
+    photo = through(SHADOW, ground, 50 + 1.3 * (ground - np.array([220, 205, 185])), 2)
+    result, core = srh.remove_shadow(photo, grown(SHADOW, 20)).image, grown(SHADOW, -15)
+    assert contrast(result, core) < 2.1 * contrast(ground, core)
+
+
 def test_a_rectangle_serves_as_well_as_a_lasso():
     box = np.zeros_like(SHADOW)
     box[50:260, 90:350] = True
@@ -138,6 +146,14 @@ def test_at_camera_size_a_thin_limb_leaves_no_rim():
     photo = shaded(ground, shadow, softness=3)
     result, near = srh.remove_shadow(photo, grown(shadow, 90)).image, grown(limb & shadow, 12)
     assert colour_error(result, ground, near, 2) < 0.2 * colour_error(photo, ground, near, 2)
+
+
+def test_a_small_shadow_in_a_loose_lasso_gets_finer_cells_than_its_picture():
+    ground = plain_ground(2400, 3200, grain=4)
+    shadow = disc(ground.shape, 1200, 1600, 90)
+    photo = shaded(ground, shadow)
+    close, wide = (plan_removal(photo, disc(ground.shape, 1200, 1600, radius)) for radius in (200, 900))
+    assert 2 * close.grid.cell <= wide.grid.cell
 
 
 @pytest.mark.parametrize(

@@ -35,6 +35,7 @@ _OUTLINE = 8  # cells; near the penumbra, light that varies faster than this bel
 _SEAM = 0.7  # of what stands out on the outline; the close look has mended most, so the rest is often the ground's own
 _INVENTED = 0.6  # the share of its confidence that ground loses when its detail comes from elsewhere
 _FLAT = 1.5, 2.5  # the factors of contrast that texture lacks, between which it comes to count as none
+_PALE_PRINT = 0.1  # its chance of subject; it differs from the paper by little but its colour
 _NEARBY = 100  # cells from the shadow, within which the lit ground lends its colours
 
 
@@ -71,7 +72,8 @@ def mend(scene: Scene, shade: ShadeMap, match: Match, seed: int) -> Mended:
     ground = np.minimum(ramp(distance_to(spared), 1, 6), 1 - shade.painted)
     grain, gain = _log_grain(scene), brightness(shade.relit - shade.photo)
     texture = match_texture(shade.photo, shade.relit, grain, match, scene.resaved).over(shade.relit, ground)
-    palette = _lit_colours(texture.logs, shade.photo, match, ground)
+    unprinted = ground * ramp(distance_to(shade.reading.subject > _PALE_PRINT), 1, 6)
+    palette = _lit_colours(texture.logs, shade.photo, match, unprinted)
     texture = replace(texture, logs=texture.logs + palette)
     seamless = mixed(texture.logs, _seamless(texture.logs, gain, match), ground)
     # What a tool invented for a black shadow stays, unless it is flat.

@@ -31,6 +31,7 @@ _MOST = 1.4
 _BLURRED = 0.8  # a band with less than this share of the photo's energy has lost detail
 _KEPT_IF_RESAVED = 0.3
 _CONTENT = 0.65  # the share of the photo's energy that always stays, since the lit ground may just be blank
+_FINE_CONTENT = (0.4, 0.8), (_CONTENT, 0.2)  # by the gain: noise and a camera's curve swell a deep shadow's
 _RIM = 0.8
 _PAINTED, _PAINTED_SHARE = (0.7, 1.3), 0.1  # the missing log contrast that marks paint, and how much of it matters
 
@@ -91,6 +92,8 @@ def match_texture(
     same = _same_content(*energies[1].wanted[:, 0]) * (fit.gain > 0)
     faulty = shrink(fit.significance, CELL)[coverage.cells]
     tolerance = _TOLERANCE_IF_RIGHT + faulty * (_TOLERANCE - _TOLERANCE_IF_RIGHT)
+    fine = float(np.interp(fit.gain, *_FINE_CONTENT))
+    contents = fine, _CONTENT, fine
 
     def decide(index: int) -> tuple[Array, ...]:
         (own, of_photo, shared), needed = energies[index].wanted, model.step(energies[index], same)
@@ -99,7 +102,7 @@ def match_texture(
         # Paint has no texture to strengthen, so it is left to be rebuilt.
         painted = (1 - same) * ramp(needed[0], *_PAINTED)
         step *= 1 - painted
-        wanted = np.maximum(own * np.exp(2 * step), _CONTENT * same * np.minimum(own, of_photo))
+        wanted = np.maximum(own * np.exp(2 * step), contents[index] * same * np.minimum(own, of_photo))
         return *_gains(own, of_photo, shared, wanted, same, resaved), step[0], painted
 
     def on_cells(values: Array) -> Array:
