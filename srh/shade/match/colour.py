@@ -23,7 +23,7 @@ _FIRST_SLACK = np.array([0.043, 0.3, 0.0035])
 
 # A shift counts as real once it exceeds what the estimator makes up for a faultless removal.
 _NOISE_FLOOR = np.array([0.016, 0.002, 0.0019])
-_NOISE_PER_GAIN = 0.17
+_NOISE_PER_GAIN = 0.18
 _DOUBT = 25  # times the variance of the fit, which is sure of itself even on ground of many kinds
 _TOO_DARK_ODDS = 4.0  # removals are more often too dark than too bright
 _LOCAL_SHARE = 0.06
