@@ -51,6 +51,7 @@ def _read(sight: Sight, working: Working, changes: Changes) -> tuple[Reading, Ar
     second = looked_closer(sight, first, hints, changes.changed | known | (first.shadow > SURE))
     shadows = joined_to(shadows_in(second.shadow, known), known) | joined_to(changes.changed, known)
     reading = with_even_gain(second, guess, reach=3, share=1)  # finer faults are the texture stage's
+    reading = with_even_gain(reading, guess)
     reading = without_relapse(with_joints(reading, working.photo, guess), guess)
     reading = confined(reading, changes.removal, shadows, np.zeros_like(known))
     return reading, (second.shadow - reading.shadow > POSSIBLE) & ~changes.changed

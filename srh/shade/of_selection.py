@@ -60,7 +60,7 @@ def _read(sight: Sight, working: Working) -> tuple[Reading, Array, Array]:
     others, second = grow(shadows & ~taken, 5), looked_closer(sight, first, hints, selected | taken)
     second = with_corners(second, working.photo)
     taken = shadows_in(second.shadow * grow(selected, MARGIN), taken) & ~others  # with what is too thin for one look
-    reading = with_even_gain(second, working.photo, reach=30, share=0.5)
+    reading = with_even_gain(second, working.photo)
     reading = confined(reading, working.photo, taken, things_in(second) | others)
     return reading, selected, (second.shadow - reading.shadow > POSSIBLE) & (selected if clicked else working.chosen)
 

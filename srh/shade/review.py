@@ -30,7 +30,7 @@ def with_corners(reading: Reading, photo: Array) -> Reading:
     return Reading(relit, np.maximum(reading.shadow, share), reading.subject * (1 - share), reading.error)
 
 
-def with_even_gain(reading: Reading, guess: Array, reach: float, share: float) -> Reading:
+def with_even_gain(reading: Reading, guess: Array, reach: float = 30, share: float = 0.5) -> Reading:
     """Light is even, so a `share` of how the gain varies within `reach` cells of an umbra is the ground's own."""
     inner = interior(reading)
     given, after = (np.log(np.maximum(picture, 0) + OFFSET) for picture in (guess, reading.relit))
