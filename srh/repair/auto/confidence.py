@@ -26,7 +26,7 @@ _MISSED = 0.6  # of being what the model took for possible shadow, and left
 _BESIDE_DARK, _BESIDE_THING = 1.2, 0.5  # and of a change beside those, which may have taken a part of them
 # Each size's usual value, and the weight of its logarithm.
 _ERROR, _CHANGE, _DISAGREEMENT = (0.04, 0.5), (0.7, 0.1), (0.06, 0.14)
-_HALF_TRUSTED, _STEEPNESS = 1.7, 2.4  # the weighted sum at which confidence is a half, and the log odds for each unit
+_HALF_TRUSTED, _STEEPNESS = 1.62, 2.4  # the weighted sum at which confidence is a half, and the log odds for each unit
 
 
 def estimate_confidence(result: Array, shade: ShadeMap, lit: Array, touched: Array) -> Array:
