@@ -18,7 +18,7 @@ from srh.shade.found import Found
 from srh.shade.looks import looked_over
 from srh.shade.of_selection import shade_of_selection
 
-_FILLED = 0.2  # of a loose selection, by its shadow
+_FILLED = 0.2  # the share of a loose selection that its shadow is expected to fill
 
 
 def plan_removal(

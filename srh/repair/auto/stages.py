@@ -35,7 +35,7 @@ _OUTLINE = 8  # cells; near the penumbra, light that varies faster than this bel
 _SEAM = 0.7  # of what stands out on the outline; the close look has mended most, so the rest is often the ground's own
 _INVENTED = 0.6  # the share of its confidence that ground loses when its detail comes from elsewhere
 _FLAT = 1.5, 2.5  # the factors of contrast that texture lacks, between which it comes to count as none
-_PALE_PRINT = 0.1  # its chance of subject; it differs from the paper by little but its colour
+_PALE_PRINT = 0.1  # a chance of subject: the model is unsure of pale ink, which the palette would bleach
 _NEARBY = 100  # cells from the shadow, within which the lit ground lends its colours
 
 

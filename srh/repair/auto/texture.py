@@ -31,7 +31,8 @@ _MOST = 1.4
 _BLURRED = 0.8  # a band with less than this share of the photo's energy has lost detail
 _KEPT_IF_RESAVED = 0.3
 _CONTENT = 0.65  # the share of the photo's energy that always stays, since the lit ground may just be blank
-_FINE_CONTENT = (0.4, 0.8), (_CONTENT, 0.2)  # by the gain: noise and a camera's curve swell a deep shadow's
+# The same for the finest detail, by the gain: in a deep shadow, noise and the camera's curve exaggerate it.
+_FINE_CONTENT = (0.4, 0.8), (_CONTENT, 0.2)
 _RIM = 0.8
 _PAINTED, _PAINTED_SHARE = (0.7, 1.3), 0.1  # the missing log contrast that marks paint, and how much of it matters
 
