@@ -38,7 +38,6 @@ MOST_DAMAGE = {
 }
 # Limits that release 0.2.0 met and the model does not meet yet. Take each out once it does.
 UNMET = {
-    ("published", "auto"): {"trust"},
     ("retouched", "auto"): {"trust"},
     ("resampled", "auto"): {"shadow", "colour", "texture", "edge"},
     ("learned", "auto"): {"edge", "damage"},
