@@ -11,6 +11,7 @@ from tests.quality.scenes import (
     contrast,
     disc,
     grown,
+    lab,
     outline_error,
     plain_ground,
     shaded,
@@ -79,8 +80,7 @@ def test_paper_comes_out_even_and_what_is_printed_keeps_its_look(selected):
 def test_pale_ink_keeps_its_colour(ink):
     shot = page(ink)
     result, printed = srh.remove_shadow(shot.photo, grown(shot.shadow, 20)).image, shot.ink & shot.shadow & ~shot.thing
-    made, true = (cv2.cvtColor(np.float32(it) / 255, cv2.COLOR_RGB2Lab)[printed] for it in (result, shot.truth))
-    assert np.linalg.norm((made - true).mean(axis=0)) < 2.5
+    assert np.linalg.norm((lab(result) - lab(shot.truth))[printed].mean(axis=0)) < 2.5
 
 
 def test_a_hard_shadow_on_a_page_leaves_no_outline():
