@@ -56,7 +56,8 @@ class Connection(object):
         self._ticket, self._fraction = self._ticket + 1, 0.0
         self._line.news.pop("tuning", None)
         fields.update(task=task, ticket=self._ticket, sizes=[len(part) for part in parts])
-        self._line.write(json.dumps(fields).encode("ascii") + b"\n", *parts)
+        write = self._line.write_behind if parts else self._line.write
+        write(json.dumps(fields).encode("ascii") + b"\n", *parts)
 
     def wait(self, progress):
         # type: (Progress) -> Reply

@@ -1,17 +1,18 @@
 """Describes the layers and channels that the engine's blocks of pixels become."""
 
 from srh_plugin import actions, runs, verdicts
-from srh_plugin.document import Format, NewChannel, NewLayer
+from srh_plugin.blocks import Block
+from srh_plugin.document import Format, NewChannel, NewLayer, Window
 
 MYPY = False
 if MYPY:
     from typing import Dict, List, Sequence, Tuple
 
-    from srh_plugin.document import Window
+    from srh_plugin.connection import Connection
     from srh_plugin.runs import Run
     from srh_plugin.verdicts import Place
 
-    Blocks = Dict[str, Tuple[Window, bytes]]  # by the part of a run; "mask" is the region
+    Blocks = Dict[str, Block]  # by the part of a run; "mask" is the region
 
 _AFTER_THE_RESULT = (
     (runs.DARKENING, actions.DARKENING_LAYER),
@@ -22,22 +23,29 @@ _AFTER_THE_RESULT = (
 _CHANNELS = (runs.SHADOW, actions.SHADOW_CHANNEL), (runs.SUBJECT, actions.SUBJECT_CHANNEL)
 
 
-def layers_of(blocks, run, name, colours, translucent, places):
-    # type: (Blocks, Run, str, Format, bool, Sequence[Place]) -> List[NewLayer]
+def blocks_of(engine, windows, colours):
+    # type: (Connection, Sequence[Tuple[str, Sequence[int]]], Format) -> Blocks
+    formats = dict.fromkeys(("mask", runs.SHADOW, runs.SUBJECT), Format(1, "uint8"))
+    formats[runs.CONFIDENCE] = Format(colours.channels, "uint8")
+    return {part: Block(engine, part, Window(*window), formats.get(part, colours)) for part, window in windows}
+
+
+def layers_of(blocks, run, name, translucent, places):
+    # type: (Blocks, Run, str, bool, Sequence[Place]) -> List[NewLayer]
     """The result, which is called `name` unless it is the light, comes first, and the confidence last."""
-    layers = []
+    layers, region = [], blocks["mask"].read(0, blocks["mask"].window.rows)
     for part, title in ((runs.RESULT, actions.LIGHT_LAYER if run.light else name),) + _AFTER_THE_RESULT:
         if part not in blocks:
             continue
-        (window, pixels), own = blocks[part], run._replace(part=part)
-        mask = blocks["mask"][1] if part in (runs.RESULT, runs.SYNTHESIS) else None
+        window, own = blocks[part].window, run._replace(part=part)
+        mask = region if part in (runs.RESULT, runs.SYNTHESIS) else None
         if runs.mode_of(own) != runs.NORMAL:
             mask = b"\xff" * (window.rows * window.cols)  # light can be painted anywhere
         layer = NewLayer(
             name=title,
             window=window,
-            format=Format(colours.channels, "uint8") if part == runs.CONFIDENCE else colours,
-            pixels=pixels,
+            format=blocks[part].format,
+            pixels=blocks[part],
             mask=mask,
             visible=part in runs.PICTURES,
             clipped=translucent and part != runs.CONFIDENCE,
@@ -53,4 +61,4 @@ def layers_of(blocks, run, name, colours, translucent, places):
 def channels_of(blocks, run):
     # type: (Blocks, Run) -> List[NewChannel]
     wanted = [(part, name) for part, name in _CHANNELS if part in blocks]
-    return [NewChannel(name, blocks[part][1], runs.to_note(run._replace(part=part))) for part, name in wanted]
+    return [NewChannel(name, blocks[part], runs.to_note(run._replace(part=part))) for part, name in wanted]

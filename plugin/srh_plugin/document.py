@@ -7,7 +7,7 @@ from collections import namedtuple
 
 MYPY = False
 if MYPY:
-    from typing import Callable, Collection, Dict, List, Optional, Sequence, Tuple
+    from typing import Callable, Collection, Dict, Iterator, List, Optional, Sequence, Tuple
 
 QUICK_MASK = "Qmask"  # GIMP's name for that channel, in every language
 ITEM_BYTES = {"uint8": 1, "uint16": 2, "float32": 4}
@@ -28,16 +28,17 @@ class Format(namedtuple("Format", "channels dtype")):
 # alters: it has a mask, a live filter, an opacity below 100 or a mode other than Normal and Pass through.
 # isolates: it is a group whose mode is not Pass through.
 # lettering: it is a text or vector layer. note: the bytes that SRH left on it, or None.
-Layer = namedtuple("Layer", "id window visible children alters isolates lettering note")
-Layer.__new__.__defaults__ = (False, None)
+# masked: it has a mask, and is known to change nothing where that is black.
+Layer = namedtuple("Layer", "id window visible children alters isolates lettering note masked")
+Layer.__new__.__defaults__ = (False, None, False)
 
-# pixels: bytes in `format`, which has alpha. mask: one byte a pixel, or None.
+# pixels: a Picture in `format`, which has alpha. mask: one byte a pixel, or None.
 # clipped: it must keep the alpha of what lies beneath it (the composite mode Clip to backdrop).
 # lowest: it goes beneath the other new layers.
 # mode: one of those in srh_plugin.runs. verdict: the bytes of srh_plugin.verdicts, or None.
 NewLayer = namedtuple("NewLayer", "name window format pixels mask visible clipped note lowest mode verdict")
 
-# pixels: one byte each, over the whole canvas.
+# pixels: a Picture of one byte a pixel, over the whole canvas.
 NewChannel = namedtuple("NewChannel", "name pixels note")
 
 # note, seal: the bytes that SRH left on it, or None. guarded: as in Dress.
@@ -47,15 +48,23 @@ Channel = namedtuple("Channel", "id note seal guarded")
 # guarded: it has a lock or a live filter, which no new layer takes over.
 Dress = namedtuple("Dress", "seal styled guarded")
 
-_SCANNED_ROWS = 256
+STRIP_ROWS = 128  # one row of GIMP's tiles
 
 
 class Picture(object):
-    """Pixels that are read a strip at a time: `read(top, rows)` counts from the window's top."""
+    """Pixels that are read a strip at a time: `read(top, rows)` counts from the window's top.
 
-    def __init__(self, window, pixel_format, read, close=lambda: None):
-        # type: (Window, Format, Callable[[int, int], bytes], Callable[[], object]) -> None
-        self.window, self.format, self.read, self.close = window, pixel_format, read, close
+    Where a few columns cost less than all, there is also `read_box(window)`.
+    """
+
+    def __init__(self, window, pixel_format, read, close=lambda: None, read_box=None):
+        # type: (Window, Format, Callable[..., bytes], Callable[[], object], Optional[Callable[..., bytes]]) -> None
+        self.window, self.format, self.read, self.close, self.read_box = window, pixel_format, read, close, read_box
+
+    def strips(self):
+        # type: () -> Iterator[Tuple[int, int]]
+        """The top and the rows of each."""
+        return ((top, min(STRIP_ROWS, self.window.rows - top)) for top in range(0, self.window.rows, STRIP_ROWS))
 
     def is_set(self, row, col):
         # type: (int, int) -> bool
@@ -66,9 +75,8 @@ class Picture(object):
     def unless_blank(self):
         # type: () -> Optional[Picture]
         """A mask that is zero everywhere is closed, and gives None."""
-        for top in range(0, self.window.rows, _SCANNED_ROWS):
-            if self.read(top, min(_SCANNED_ROWS, self.window.rows - top)).lstrip(b"\0"):
-                return self
+        if any(self.read(*strip).lstrip(b"\0") for strip in self.strips()):
+            return self
         self.close()
         return None
 
@@ -106,9 +114,9 @@ class Document(object):
         """One layer's own pixels, in its own window and in `format`; but 8-bit RGB with no alpha may stay so."""
         raise NotImplementedError
 
-    def mask_pixels(self, layer):
-        # type: (int) -> Optional[Picture]
-        """One byte a pixel; None if the layer has no mask."""
+    def mask_pixels(self, layer, dtype="uint8"):
+        # type: (int, str) -> Optional[Picture]
+        """One value a pixel; None if the layer has no mask."""
         raise NotImplementedError
 
     def dress_of(self, layer):

@@ -8,6 +8,7 @@ from srh_plugin.connection import Connection
 from srh_plugin.document import Window
 from srh_plugin.failure import Failure, NothingToDo
 from srh_plugin.options import ADD_CHANNELS, ADD_SYNTHESIS, AS_LIGHT, MAX_PIXELS, OPTIONS, SEARCHED
+from srh_plugin.overlay import Piece
 from srh_plugin.reading import Reading
 from srh_plugin.verdicts import Place
 
@@ -25,7 +26,6 @@ if MYPY:
 
 READING_SHARE = 0.45  # of a whole run
 
-_STRIP_BYTES = 2**21
 _READ_AT_ONCE = 2 * 10**6  # pixels; reading more would keep the dialog waiting
 _HEARTBEAT = 0.1  # seconds
 
@@ -195,25 +195,24 @@ class Job(object):
         window = picture.window
         self._engine.send("picture", role=role, window=window, format=picture.format)
         self._engine.wait(lambda _: progress(0))
-        strip = max(1, _STRIP_BYTES // (window.cols * picture.format.pixel_bytes) // 64) * 64  # whole tiles
-        for top in range(0, window.rows, strip):
-            rows = min(strip, window.rows - top)
-            self._engine.send("strip", [picture.read(top, rows)], rows=rows)
+        for top, rows in picture.strips():
+            pixels = picture.read(top, rows)
+            self._engine.send("strip", [pixels], rows=rows, left=pixels.left if isinstance(pixels, Piece) else None)
             progress(float(top) / window.rows)
 
     def _render(self, inputs, values, strokes, progress):
         # type: (Inputs, Values, Sequence[Stroke], Progress) -> Tuple[List[NewLayer], List[NewChannel]]
         synthesis, channels, light = (bool(values.get(it.name)) for it in (ADD_SYNTHESIS, ADD_CHANNELS, AS_LIGHT))
         self._engine.send("render", options=_for_engine(values), synthesis=synthesis, channels=channels, light=light)
-        fields, parts = self._engine.wait(progress)
-        if not parts:
+        fields = self._engine.wait(progress)[0]
+        if not fields["blocks"]:
             raise NothingToDo(messages.NOTHING_CHANGED)
-        blocks = {name: (Window(*window), part) for (name, window), part in zip(fields["blocks"], parts)}
         action, document, labels = self._action, self._document, self._document.labels()
+        blocks = delivery.blocks_of(self._engine, fields["blocks"], document.format)
         items = {role: labels[item] for role, item in inputs._asdict().items() if item in labels}
-        window = blocks[runs.RESULT][0]
+        window = blocks[runs.RESULT].window
         run = runs.Run(action.name, runs.RESULT, items, strokes, document.canvas, window, fields["probes"], light)
-        layers = delivery.layers_of(blocks, run, action.layer_name, document.format, self._translucent, self.places)
+        layers = delivery.layers_of(blocks, run, action.layer_name, self._translucent, self.places)
         return layers, delivery.channels_of(blocks, run)
 
 

@@ -15,7 +15,7 @@ else:
 
 MYPY = False
 if MYPY:
-    from typing import IO, Any, Callable, Dict, List, Optional, Tuple
+    from typing import IO, Any, Callable, Dict, List, Optional, Sequence, Tuple
 
     from srh_setup.engine.waiting import Place
 
@@ -32,9 +32,8 @@ class Line(object):
         self.news = {}  # type: Dict[str, Any]
         self._requests, self._process = requests, process
         self._replies = queue.Queue()  # type: queue.Queue[Optional[Reply]]
-        self._listener = threading.Thread(target=self._listen, args=(replies,))
-        self._listener.daemon = True
-        self._listener.start()
+        self._listener = _started(self._listen, replies)
+        self._writer = None  # type: Optional[threading.Thread]
 
     @classmethod
     def to_new_engine(cls, start):
@@ -66,12 +65,25 @@ class Line(object):
 
     def write(self, *parts):
         # type: (*bytes) -> None
+        self._await_writer()
         try:
-            for part in parts:
-                self._requests.write(part)
-            self._requests.flush()
+            self._put(parts)
         except EnvironmentError:
             raise self._stopped()
+
+    def write_behind(self, *parts):
+        # type: (*bytes) -> None
+        """Returns at once, so that GIMP can be read meanwhile. A broken pipe shows at the next `write`."""
+
+        def write():
+            # type: () -> None
+            try:
+                self._put(parts)
+            except EnvironmentError:
+                pass
+
+        self._await_writer()
+        self._writer = _started(write)
 
     def read(self, seconds):
         # type: (float) -> Optional[Reply]
@@ -106,8 +118,20 @@ class Line(object):
             return False
         return self.news.get("secret") == secret
 
+    def _put(self, parts):
+        # type: (Sequence[bytes]) -> None
+        for part in parts:
+            self._requests.write(part)
+        self._requests.flush()
+
+    def _await_writer(self):
+        # type: () -> None
+        if self._writer:
+            self._writer.join()
+
     def _hang_up(self):
         # type: () -> None
+        self._await_writer()
         try:
             self._requests.close()
         except EnvironmentError:
@@ -142,3 +166,11 @@ class Line(object):
         if "ready" in self.news or status == -9:  # killed from outside, as when memory runs out: no repair would help
             return Failure(messages.ENGINE_STOPPED, details)
         return EngineBroken(messages.ENGINE_DID_NOT_START, details)
+
+
+def _started(work, *arguments):
+    # type: (Callable[..., None], *Any) -> threading.Thread
+    thread = threading.Thread(target=work, args=arguments)
+    thread.daemon = True
+    thread.start()
+    return thread

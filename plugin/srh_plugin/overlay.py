@@ -1,23 +1,32 @@
-"""What some layers show together. Compositing is slow, so GIMP is asked for it only in strips where layers mix."""
+"""What some layers show together. Compositing is slow, so GIMP is asked for it only where layers mix."""
 
 import struct
 
-from srh_plugin.document import Picture
+from srh_plugin import spans
+from srh_plugin.document import Picture, Window
 
 MYPY = False
 if MYPY:
     from typing import Collection, Dict, List, Optional
 
     from srh_plugin.document import Document, Format
+    from srh_plugin.spans import Span
     from srh_plugin.stack import Stack
-
-AS_PHOTO = b""  # in place of a strip's pixels
 
 _OPAQUE = {"uint8": b"\xff", "uint16": b"\xff\xff", "float32": struct.pack("=f", 1)}
 
 
+class Piece(bytes):
+    """A strip's pixels from the column `left` on. Only the photo shows in its other columns."""
+
+    left = 0
+
+
+AS_PHOTO = Piece()
+
+
 class Overlay(Picture):
-    """A strip lacks alpha if its one layer does, and is AS_PHOTO where only the layers of `photo` show."""
+    """A strip lacks alpha if its one layer does, and is a Piece if beside that only the layers of `photo` show."""
 
     def __init__(self, document, stack, shown, photo=None):
         # type: (Document, Stack, Collection[int], Optional[Collection[int]]) -> None
@@ -26,10 +35,12 @@ class Overlay(Picture):
         self._layers = self._that_count(shown)
         self._photo = None if photo is None else self._that_count(photo)
         self._opened = {}  # type: Dict[Optional[int], Picture]
+        self._masks = {}  # type: Dict[int, Optional[Picture]]
 
     def _read(self, top, rows):
         # type: (int, int) -> bytes
         """Looks down through the layers, past those that are absent or clear here."""
+        known = {}  # type: Dict[int, Span]
         for depth, layer in enumerate(self._layers):
             if self._layers[depth:] == self._photo:
                 return AS_PHOTO
@@ -44,9 +55,43 @@ class Overlay(Picture):
             pixels, opaque = picture.read(top, rows), _OPAQUE[picture.format.dtype]
             if layer == self._layers[-1] or picture.format.channels % 2 or _has_alpha_of(opaque, pixels, self.format):
                 return pixels
-            if not _has_alpha_of(b"\0" * len(opaque), pixels, self.format):
+            known[layer] = _painted(pixels, self.format, rows, window.cols)
+            if known[layer]:
                 break
-        return self._open(None).read(top, rows)
+        return self._composite(top, rows, known)
+
+    def _composite(self, top, rows, known):
+        # type: (int, int, Dict[int, Span]) -> bytes
+        """`known` has the columns that some of the layers are painted in."""
+        composite, photo = self._open(None), self._photo
+        if not (composite.read_box and photo and self._layers[-len(photo) :] == photo):
+            return composite.read(top, rows)
+        reaches = (
+            known[it] if it in known else self._reach(it, top, rows)
+            for it in self._layers[: -len(photo)]
+            if not any(group.masked for group in self._stack.lineage(it)[:-1] if group.id not in photo)
+        )
+        span = spans.in_tiles(spans.joined(reaches), self.window.cols)
+        if not span:
+            return AS_PHOTO
+        piece = Piece(composite.read_box(Window(top, span[0], rows, span[1] - span[0])))
+        piece.left = span[0]
+        return piece
+
+    def _reach(self, layer, top, rows):
+        # type: (int, int, int) -> Span
+        """The columns of a strip that the layer may change."""
+        window, masked = self._stack[layer].window, self._stack[layer].masked
+        if not (masked or self._stack.is_plain(layer)) or any(it.alters for it in self._stack.lineage(layer)[:-1]):
+            return 0, self.window.cols
+        first, last = max(top - window.top, 0), min(top + rows - window.top, window.rows)
+        if first >= last:
+            return None
+        if layer not in self._masks:
+            self._masks[layer] = self._document.mask_pixels(layer, self.format.dtype) if masked else None
+        mask = self._masks[layer]
+        span = spans.of_marks(mask.read(first, last - first), last - first, window.cols) if mask else (0, window.cols)
+        return span and (window.left + span[0], window.left + span[1])
 
     def _that_count(self, shown):
         # type: (Collection[int]) -> List[int]
@@ -64,8 +109,17 @@ class Overlay(Picture):
 
     def _close(self):
         # type: () -> None
-        while self._opened:
-            self._opened.popitem()[1].close()
+        for opened in self._opened, self._masks:
+            for picture in filter(None, opened.values()):
+                picture.close()
+            opened.clear()
+
+
+def _painted(pixels, pixel_format, rows, cols):
+    # type: (bytes, Format, int, int) -> Span
+    size = pixel_format.pixel_bytes
+    alpha = range(size - size // pixel_format.channels, size)
+    return spans.joined(spans.of_marks(pixels[place::size], rows, cols) for place in alpha)
 
 
 def _has_alpha_of(value, pixels, pixel_format):

@@ -16,7 +16,6 @@ PARASITE = "srh-seal"
 
 _FORMAT = 1
 _HEADER = struct.Struct(">4I")  # format, rows, cols, checksum; the mask follows, deflated
-_STRIP_ROWS = 256
 
 # checksum: of the pixels. mask: one byte a pixel, or None.
 Seal = namedtuple("Seal", "checksum mask")
@@ -31,8 +30,8 @@ def checksum_of(picture):
     # type: (Picture) -> int
     total = 0
     with closing(picture):
-        for top in range(0, picture.window.rows, _STRIP_ROWS):
-            total = checksum(picture.read(top, min(_STRIP_ROWS, picture.window.rows - top)), total)
+        for strip in picture.strips():
+            total = checksum(picture.read(*strip), total)
     return total
 
 

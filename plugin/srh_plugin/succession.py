@@ -48,7 +48,7 @@ class Succession(object):
         """For the finished `layer` that was made from that one of `new_layers`."""
         made = self._made[index]
         exact = made.format == self._document.format and made.format.dtype != "float32"  # GIMP keeps these very bytes
-        checksum = seals.checksum(made.pixels) if exact else seals.checksum_of(self._document.layer_pixels(layer))
+        checksum = made.pixels.checksum if exact else seals.checksum_of(self._document.layer_pixels(layer))
         return seals.to_bytes(seals.Seal(checksum, made.mask), made.window)
 
     def channel_seal(self, channel):

@@ -32,6 +32,14 @@ class Window(NamedTuple):
     def slices(self) -> tuple[slice, slice]:
         return slice(self.top, self.top + self.rows), slice(self.left, self.left + self.cols)
 
+    def strip(self, first: int, most: int) -> Window:
+        """Its rows from the `first` on."""
+        return self._replace(top=self.top + first, rows=min(most, self.rows - first))
+
+    def seen_from(self, outer: Window) -> Window:
+        """Counted from that one's corner."""
+        return self._replace(top=self.top - outer.top, left=self.left - outer.left)
+
     def joined(self, other: Window) -> Window:
         """The smallest that holds both."""
         top, left = min(self.top, other.top), min(self.left, other.left)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 
@@ -87,20 +88,30 @@ class Correction:
         self, options: Options, window: Window | None = None, step: int = 1, progress: Progress | None = None
     ) -> Result:
         """The result at every `step`-th pixel of `window`. Of the options, only the four amounts count."""
-        photo, removal = (self._cut(it, window, step) for it in (self.originals.photo, self.originals.removal))
-        canvas, drawing = Canvas.of(removal, part(progress, 0, _FILLING_SHARE)), part(progress, _FILLING_SHARE, 1)
-        taps = self._taps(window, step)
-        amounts = replace(options, strength=1.0) if self.retouches else options  # they are faded with the rest
-        upsample.draw(self._field(amounts), *taps, photo, self._limit(window, step), canvas, drawing)
-        self._graft(canvas.image, amounts, window, step)
-        if self.retouches:
-            self.retouch(canvas, amounts, window, step)
-            retouching.fade(canvas, removal, options.strength)
+        canvas, taps = self.painter(options)(window, step, progress), self._taps(window, step)
         image, repair = self._for_caller(canvas.image), self.repair
         chances = {"shadow": repair.shadow, "subject": repair.subject}
         extras = Extras(image, canvas.region, taps, self._rebuilt, repair.synthesis, repair.correction_map, chances)
         lazy = extras.synthesis, extras.correction_map, extras.chance
         return Result(image, canvas.confidence, canvas.region, *lazy, self.places)
+
+    def painter(self, options: Options) -> Callable[..., Canvas]:
+        """For many windows at the same amounts. It takes the other arguments of `render`."""
+        amounts = replace(options, strength=1.0) if self.retouches else options  # they are faded with the rest
+        field, graft = self._field(amounts), self._graft(amounts)
+
+        def paint(window: Window | None, step: int = 1, progress: Progress | None = None) -> Canvas:
+            photo, removal = (self._cut(it, window, step) for it in (self.originals.photo, self.originals.removal))
+            canvas, limit = Canvas.of(removal, part(progress, 0, _FILLING_SHARE)), self._limit(window, step)
+            upsample.draw(field, *self._taps(window, step), photo, limit, canvas, part(progress, _FILLING_SHARE, 1))
+            if graft:
+                graft.draw(canvas.image, *(np.r_[piece][::step] for piece in self._inside(window).slices), limit)
+            if self.retouches:
+                self.retouch(canvas, amounts, window, step)
+                retouching.fade(canvas, removal, options.strength)
+            return canvas
+
+        return paint
 
     def retouch(self, canvas: Canvas, options: Options, window: Window | None, step: int) -> None:
         """Paints on a canvas that is cut as `render` cuts."""
@@ -145,14 +156,12 @@ class Correction:
         )
         return rows, cols
 
-    def _graft(self, image: Array, options: Options, window: Window | None, step: int) -> None:
+    def _graft(self, options: Options) -> Graft | None:
         repair = self.repair
         if repair.offsets is None or self.grid.cell == 1:
-            return
+            return None
         share = sum(options.strength * getattr(options, name) * it.lit_detail for name, it in repair.changes.items())
-        rows, cols = (np.r_[piece][::step] for piece in self._inside(window).slices)
-        graft = Graft(self.grid, self.originals.photo, self.scene.photo, repair.offsets, share * repair.touched)
-        graft.draw(image, rows, cols, self._limit(window, step))
+        return Graft(self.grid, self.originals.photo, self.scene.photo, repair.offsets, share * repair.touched)
 
     def _field(self, options: Options) -> Array:
         field = np.zeros((*self.scene.region.shape, upsample.PLANES), np.float32)

@@ -68,10 +68,10 @@ def draw(
 
 def _tiles(field: Array, rows: Taps, cols: Taps) -> Iterator[tuple[slice, slice]]:
     """Those that hold the pixels which the field touches or doubts."""
-    touched = (field[..., TOUCHED] > 0) | (field[..., DOUBT] > 0)
     for top in range(0, len(rows.cells), _TILE_ROWS):
         cells = rows.cells[top : top + _TILE_ROWS]
-        first, _, count, _ = cv2.boundingRect(touched[cells[0] : cells[-1] + 2].view(np.uint8))
+        lines = field[cells[0] : cells[-1] + 2]
+        first, _, count, _ = cv2.boundingRect(((lines[..., TOUCHED] > 0) | (lines[..., DOUBT] > 0)).view(np.uint8))
         start, stop = np.searchsorted(cols.cells, [first - 1, first + count]) if count else (0, 0)
         for left in range(start, stop, _TILE_COLS):
             yield slice(top, top + _TILE_ROWS), slice(left, min(left + _TILE_COLS, stop))

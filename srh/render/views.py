@@ -9,6 +9,7 @@ import numpy as np
 
 from srh.imaging.layout import Array
 from srh.imaging.pixels import to_unit
+from srh.render.canvas import Canvas
 from srh.result import Result
 
 # From doubtful to trusted. Lightness and hue both change, so that it reads with any kind of colour vision.
@@ -46,7 +47,7 @@ def subject(result: Result) -> Array:
     return view
 
 
-def judged(result: Result) -> Array:
+def judged(result: Result | Canvas) -> Array:
     """Bool: where the confidence is shown."""
     return result.region | (result.confidence < SHOWN_BELOW)
 

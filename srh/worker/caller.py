@@ -32,7 +32,7 @@ class Caller:
                     pictures[request["role"]] = picture
                     self.wire.reply(ticket)
             elif request["task"] == "strip":
-                self.wire.read_into(picture.next_strip(request["rows"], *request["sizes"]))
+                self.wire.read_into(picture.next_strip(request["rows"], request["sizes"][0], request["left"]))
             else:
                 if request["task"] == "begin":
                     pictures = {}

@@ -21,7 +21,7 @@ class Received:
     rows_filled: int = 0
     # Rows that are still to be completed.
     without_alpha: list[slice] = field(default_factory=list)
-    as_photo: list[slice] = field(default_factory=list)
+    on_photo: list[tuple[slice, slice]] = field(default_factory=list)  # with the columns that were sent
 
     @classmethod
     def reserve(cls, window: list[int], channels: int, dtype: str, first: bool) -> Received:
@@ -33,11 +33,13 @@ class Received:
         check_size(rows, cols, pixel_bytes, copies=4 if first else 1)
         return cls(window, channels, dtype, _allocate(rows * cols * pixel_bytes))
 
-    def next_strip(self, rows: int, size: int) -> memoryview:
-        """Where `size` bytes go. A strip that lacks alpha lies at the start of its rows' room."""
+    def next_strip(self, rows: int, size: int, left: int | None = None) -> memoryview:
+        """Where `size` bytes go. A strip that lacks alpha, or some columns, lies at the start of its rows' room."""
         place, row_bytes = slice(self.rows_filled, self.rows_filled + rows), len(self.memory) // self.window[2]
-        if size < rows * row_bytes:
-            (self.without_alpha if size else self.as_photo).append(place)
+        if left is not None:
+            self.on_photo.append((place, slice(left, left + size * self.window[3] // (rows * row_bytes))))
+        elif size < rows * row_bytes:
+            self.without_alpha.append(place)
         self.rows_filled = place.stop
         return memoryview(self.memory)[place.start * row_bytes :][:size]
 

@@ -1,4 +1,4 @@
-"""Points that stand for a region, which is (rows, cols) bool, or for a place to check."""
+"""Points that stand for a region, which is a (rows, cols) mask, or for a place to check."""
 
 from __future__ import annotations
 
@@ -30,8 +30,7 @@ def heart(region: Array) -> tuple[int, int] | None:
 
 def worst_in(place: Window, correction: Correction) -> tuple[int, int]:
     """The (row, col) to look at, since a place can be larger than the preview, and sound in its middle."""
-    cell, corner = correction.grid.cell, correction.grid.window
-    cells = Window(place.top - corner.top, place.left - corner.left, place.rows, place.cols)
+    cell, cells = correction.grid.cell, place.seen_from(correction.grid.window)
     inside = tuple(slice(piece.start // cell, -(-piece.stop // cell)) for piece in cells.slices)
     confidence = blur(correction.confidence, _SPOT)[inside]
     row, col = np.unravel_index(confidence.argmin(), confidence.shape)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import reduce
 from typing import NamedTuple
 
 import cv2
@@ -12,35 +13,58 @@ from srh.imaging.grid import Window, around
 from srh.imaging.layout import Array
 from srh.imaging.linear_light import encode_srgb
 from srh.imaging.pixels import from_unit
-from srh.imaging.threads import in_strips
+from srh.imaging.progress import Progress
+from srh.imaging.threads import each, in_strips
 from srh.render import views
+from srh.render.canvas import Canvas
 from srh.result import Result
 
+Paint = Callable[[Window], Canvas]
+
+_SURVEYED_ROWS = 128
 _DARKER = 0.96  # a gain that shows
 _STRAY_SHARE = 0.02  # of the region; less darkening is not worth a layer, unless it was painted
 
 
 class Block(NamedTuple):
     window: Window
-    pixels: Array
+    draw: Callable[[Window], Array]  # any part of that window
 
-    def within(self, outer: Window) -> Block:
-        """Placed in the picture, if the result was only that window of it."""
-        top, left, rows, cols = self.window
-        return Block(Window(int(outer.top + top), int(outer.left + left), int(rows), int(cols)), self.pixels)
+    @classmethod
+    def of(cls, window: Window, pixels: Array) -> Block:
+        return cls(window, lambda piece: pixels[piece.seen_from(window).slices])
 
 
-def pack(result: Result, synthesis: bool) -> dict[str, Block]:
-    """The result, whose region is not empty, its mask, the confidence and the synthesis. The result is used up."""
-    crop, judged = around(result.region, 0), views.judged(result)
-    wider = around(judged, 0)
-    confidence = _as_layer(result.confidence[wider.slices], _as_mask(judged[wider.slices]), result.image.shape[2])
-    blocks = {
-        "result": Block(crop, opaque(result.image[crop.slices])),
-        "mask": Block(crop, _as_mask(result.region[crop.slices])),
-        "confidence": Block(wider, confidence),
+def pack(paint: Paint, window: Window, progress: Progress) -> dict[str, Block]:
+    """The result, its mask and the confidence, which lie in `window`; nothing if the region is empty.
+
+    Pixels are painted again when they are sent: fresh memory for a whole picture costs more, and GIMP need not wait.
+    """
+    mask = np.zeros(window[2:], np.uint8)
+
+    def survey(top: int) -> Window | None:
+        strip = window.strip(top, _SURVEYED_ROWS)
+        canvas = paint(strip)
+        mask[strip.seen_from(window).slices] = _as_mask(canvas.region)
+        return _box_of(views.judged(canvas), strip)
+
+    tops, judged = range(0, window.rows, _SURVEYED_ROWS), []
+    for done, box in enumerate(each(survey, tops), 1):
+        judged += [box] if box else []
+        progress(done / len(tops))
+    if not (crop := _box_of(mask, window)):
+        return {}
+    return {
+        "result": Block(crop, lambda piece: opaque(paint(piece).image)),
+        "mask": Block.of(window, mask)._replace(window=crop),
+        "confidence": Block(reduce(Window.joined, judged), lambda piece: _confidence(paint(piece))),
     }
-    return blocks | ({"synthesis": Block(crop, opaque(result.synthesis[crop.slices]))} if synthesis else {})
+
+
+def cut_from(result: Result, window: Window) -> Paint:
+    """For a result that has been drawn in `window` already."""
+    planes = result.image, result.confidence, result.region
+    return lambda piece: Canvas(*(plane[piece.seen_from(window).slices] for plane in planes))
 
 
 def of_chances(result: Result) -> dict[str, Block]:
@@ -66,7 +90,7 @@ def of_light(gain: Array, result: Result, retouched: bool) -> dict[str, Block]:
 
 
 def whole(pixels: Array) -> Block:
-    return Block(Window(0, 0, *pixels.shape[:2]), pixels)
+    return Block.of(Window(0, 0, *pixels.shape[:2]), pixels)
 
 
 def opaque(picture: Array) -> Array:
@@ -79,16 +103,12 @@ def _as_mask(inside: Array) -> Array:
     return inside.view(np.uint8) * np.uint8(255)
 
 
-def _as_layer(confidence: Array, alpha: Array, channels: int) -> Array:
-    """8 bits in the picture's channels, because Babl is slow to find its own way from grey to RGB.
+def _box_of(mask: Array, place: Window) -> Window | None:
+    box = around(mask, 0)
+    return box._replace(top=place.top + box.top, left=place.left + box.left) if box.rows else None
 
-    It is written over the floats, which have just that room: fresh memory costs more than the arithmetic.
-    """
-    layer = confidence[..., None].view(np.uint8)[..., :channels]
 
-    def convert(start: int, stop: int) -> None:
-        trust = cv2.convertScaleAbs(confidence[start:stop], alpha=255)
-        layer[start:stop] = cv2.merge([trust] * (channels - 1) + [alpha[start:stop]])
-
-    in_strips(convert, len(layer))
-    return layer
+def _confidence(canvas: Canvas) -> Array:
+    """8 bits in the picture's channels, because Babl is slow to find its own way from grey to RGB."""
+    trust = cv2.convertScaleAbs(canvas.confidence, alpha=255)
+    return cv2.merge([trust] * (canvas.image.shape[2] - 1) + [_as_mask(views.judged(canvas))])

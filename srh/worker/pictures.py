@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import cv2
 import numpy as np
 
 from srh.imaging.layout import Array
 from srh.imaging.pixels import to_unit
+from srh.imaging.threads import each
 from srh.render.correction import Window
 from srh.worker.intake import Received
 from srh.worker.placement import is_resized_copy
@@ -36,8 +37,8 @@ class Pictures:
     def of(cls, received: dict[str, Received]) -> Pictures:
         arrays = {role: _array(picture) for role, picture in received.items()}
         photo = arrays["photo"]
-        for rows in received["removal"].as_photo if "removal" in received else ():
-            arrays["removal"][rows] = photo[rows]
+        if "removal" in received:
+            list(each(partial(_lay_on, photo, arrays["removal"]), received["removal"].on_photo))
         seen = removal = arrays.get("removal", photo)
         if "layer" in arrays and is_resized_copy(arrays["layer"], Window(*received["layer"].window), photo):
             removal = arrays["layer"]
@@ -69,6 +70,13 @@ def _array(picture: Received) -> Array:
         colours = strip.reshape(-1)[: strip.size * 3 // 4].reshape(*strip.shape[:2], 3)
         cv2.cvtColor(colours.copy(), cv2.COLOR_RGB2RGBA, dst=strip)
     return array
+
+
+def _lay_on(photo: Array, removal: Array, place: tuple[slice, slice]) -> None:
+    strip, beneath = removal[place[0]], photo[place]
+    sent = strip.reshape(-1)[: beneath.size].reshape(beneath.shape).copy()
+    strip[...] = photo[place[0]]
+    removal[place] = sent
 
 
 def _is_translucent(picture: Array) -> bool:

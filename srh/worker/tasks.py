@@ -13,7 +13,7 @@ import numpy as np
 from srh.errors import NothingToDoError
 from srh.imaging.grid import Grid
 from srh.imaging.layout import Array
-from srh.imaging.progress import Progress
+from srh.imaging.progress import Progress, part
 from srh.model import store
 from srh.model.sight import Sight, remembering
 from srh.options import Options
@@ -31,6 +31,8 @@ from srh.worker.wire import Request
 Answer = tuple[dict[str, Any], Sequence[memoryview | Array]]
 
 _BRUSHES = "mark", "keep", "heal"
+_EXTRAS = "synthesis", "channels", "light"  # these need the whole result
+_DRAWN_AT_ONCE = 2 * 10**6  # pixels
 
 
 class Tasks:
@@ -39,6 +41,7 @@ class Tasks:
     _correction: Correction
     _searches: Recent[Correction]
     _previews: Recent[Result]
+    _blocks: dict[str, layers.Block]
     _sights: list[Sight]
     _searched: tuple[Options, Correction] | None  # the latest, before Keep, Heal and the finish
 
@@ -105,19 +108,29 @@ class Tasks:
         window = Window(0, 0, *self._pictures.seen.shape[:2])
         if not (result := self._previews.take((correction, (options, window, 1, False)))):
             window = window if request["light"] or request["channels"] else correction.judged_bounds
-            result = correction.render(options, window, 1, progress)
-        if not result.region.any():
-            return {}, []
-        blocks = layers.pack(result, request["synthesis"]) | (layers.of_chances(result) if request["channels"] else {})
-        if request["light"]:
+            if window.rows * window.cols <= _DRAWN_AT_ONCE or any(request[extra] for extra in _EXTRAS):
+                result = correction.render(options, window, 1, part(progress, 0, 0.8))
+        paint = layers.cut_from(result, window) if result else correction.painter(options)
+        self._blocks = blocks = layers.pack(paint, window, part(progress, 0.8 if result else 0, 1))
+        if not blocks:
+            return {"blocks": []}, []
+        crop = blocks["mask"].window
+        if result and request["synthesis"]:
+            blocks["synthesis"] = layers.Block.of(window, layers.opaque(result.synthesis))._replace(window=crop)
+        if result and request["channels"]:
+            blocks |= layers.of_chances(result)
+        if result and request["light"]:
             blocks |= layers.of_light(light.gain_of(correction, options), result, bool(correction.retouches))
-        probes = landmarks.probes(result.region[blocks["result"].window.slices])
-        blocks = {name: block.within(window) for name, block in blocks.items()}
         # A removal that had to be moved or scaled still lies in the wrong place, so a copy in the right one covers it.
         if self._pictures.differs_from_seen(correction.before()):
             blocks["aligned"] = layers.whole(layers.opaque(correction.before().copy()))
-        windows = [(name, block.window) for name, block in blocks.items()]
-        return {"blocks": windows, "probes": probes}, [block.pixels for block in blocks.values()]
+        probes = landmarks.probes(result.region if result and request["light"] else blocks["mask"].draw(crop))
+        windows = [(name, [int(side) for side in block.window]) for name, block in blocks.items()]
+        return {"blocks": windows, "probes": probes}, []
+
+    def rows(self, request: Request, progress: Progress) -> Answer:
+        window, draw = self._blocks[request["block"]]
+        return {}, [draw(window.strip(request["top"], request["rows"]))]
 
     def _draw(self, options: Options, window: Window, step: int, as_light: bool, progress: Progress) -> Result:
         correction = self._correction

@@ -7,14 +7,14 @@ Ticket 0 is for news: `ready` once the libraries are loaded, `tuning` whenever a
 `fetched`, the share of the backbone, while that is downloaded. An engine that has waited answers a caller's first
 byte with the `secret` of its card and the news so far.
 The text of the fault `input` is a template for its `values`, so that the plug-in can translate it.
-With `nothing_to_do`, the input is sound. `render` answers nothing if no pixel changes. Otherwise `blocks` has the name
+With `nothing_to_do`, the input is sound. `render` gives no `blocks` if no pixel changes. Otherwise that has the name
 and window of each: result, mask, confidence, and perhaps synthesis, subject, shadow, darkening and aligned.
 
 | task    | fields                      | answer                                                                |
 |---------|-----------------------------|-----------------------------------------------------------------------|
 | begin   |                             | none; drops the pictures                                              |
 | picture | role, window, format        | empty, once there is room for it                                      |
-| strip   | rows; their pixels          | none. RGB gets an opaque alpha; an empty block means the photo's rows |
+| strip   | rows, left; their pixels    | none. RGB gets an opaque alpha. With `left`, the rest is the photo's  |
 | load    | action                      | translucent                                                           |
 | find    |                             | hearts, or none to choose; clear, cell, shape, unaided; int32 labels  |
 | outline | strokes, aimed, window,     | taken, dropped, empty, shape; RGBA                                    |
@@ -23,8 +23,9 @@ and window of each: result, mask, confidence, and perhaps synthesis, subject, sh
 | locate  |                             | heart                                                                 |
 | preview | view, window, step,         | RGBA                                                                  |
 |         | options, light              |                                                                       |
-| render  | options, synthesis,         | blocks, probes; their pixels                                          |
+| render  | options, synthesis,         | blocks, probes                                                        |
 |         | channels, light             |                                                                       |
+| rows    | block, top, rows            | their pixels                                                          |
 | stay    | folder, key, gimp_pid       | the news `staying`, once its card is posted; or the engine ends       |
 """
 
@@ -116,8 +117,8 @@ class Wire:
 
 def _in_pieces(block: Block) -> Iterator[memoryview]:
     """An array may be a window on a larger one, so its rows are gathered, a few at a time."""
-    if isinstance(block, memoryview):
-        return iter([block])
+    if isinstance(block, memoryview) or block.flags.c_contiguous:
+        return iter([memoryview(block)])
     return (block[top : top + _PIECE_ROWS].copy().data for top in range(0, len(block), _PIECE_ROWS))
 
 

@@ -10,6 +10,8 @@ import pytest
 
 import srh
 import srh.sample
+from srh.imaging.grid import around
+from srh.render.views import judged
 from srh_plugin import messages
 from srh_plugin.actions import HARMONIZE
 from srh_plugin.document import Document, Format, Layer, Picture, Window
@@ -49,8 +51,12 @@ class TwoLayers(Document):
         return None
 
     def add_layers(self, above, new_layers, hide, progress, new_channels):
-        self.added = new_layers
+        self.added = [layer._replace(pixels=whole(layer.pixels)) for layer in new_layers]
         return list(range(3, 3 + len(new_layers)))
+
+
+def whole(picture):
+    return b"".join(picture.read(*strip) for strip in picture.strips())
 
 
 class Starter:
@@ -102,6 +108,21 @@ def test_only_what_changed_is_sent_and_progress_never_goes_back(document):
     assert layer.window == (rows[0], cols[0], np.ptp(rows) + 1, np.ptp(cols) + 1)
     assert len(layer.pixels) < expected.image.nbytes
     assert layer.pixels == expected.image[rows[0] : rows[-1] + 1, cols[0] : cols[-1] + 1].tobytes()
+
+
+@pytest.mark.parametrize("values", [{}, {"finish": "white", "strength": 0.7}])
+def test_a_large_result_is_drawn_in_strips_that_join_to_the_librarys(values):
+    document = TwoLayers(srh.sample.render(1300, 1900))
+    expected = srh.harmonize(*document.pixels.values(), **values)
+    with Job(HARMONIZE, document, Starter()) as job:
+        job.run(Inputs(REMOVAL), values, ignore)
+    (result, confidence), box, wider = document.added, around(expected.region, 0), around(judged(expected), 0)
+    assert (result.window, confidence.window) == (box, wider)
+    assert result.pixels == expected.image[box.slices].tobytes()
+    assert result.mask == (expected.region[box.slices] * np.uint8(255)).tobytes()
+    trust = np.frombuffer(confidence.pixels, np.uint8).reshape(*wider[2:], 4)
+    assert np.abs(trust[..., 0] - 255 * expected.confidence[wider.slices]).max() <= 0.501
+    assert np.array_equal(trust[..., 3] > 0, judged(expected)[wider.slices])
 
 
 def test_amounts_repeat_neither_the_reading_nor_the_search(document, log):

@@ -52,7 +52,7 @@ class Painting(Document):
             received[role] = Received.reserve(CANVAS, *picture.format, first=False)
             strips = [picture.read(top, STRIP) for top in TOPS]
             for strip in strips:
-                received[role].next_strip(STRIP, len(strip))[:] = strip
+                received[role].next_strip(STRIP, len(strip), getattr(strip, "left", None))[:] = strip
             picture.close()
         assert not self.open
         return strips, Pictures.of(received).removal
@@ -94,3 +94,53 @@ def test_only_the_rows_of_a_patch_are_composited():
 def test_a_mask_mode_or_filter_may_reach_anywhere(manner):
     painting = Painting([1, 0, 1, 0], **manner)
     assert (painting.sent()[1] == 7).all()
+
+
+class Wide(Document):
+    """A photo and a layer that shows only in a spot, through its mask or its alpha."""
+
+    canvas = Window(0, 0, 8, 1000)
+
+    def __init__(self, dtype, masked, window):
+        self.format, self.boxes = Format(4, dtype), []
+        self.photo, self.mixed = (np.random.default_rng(0).random((2, 8, 1000, 4)) * WHITE[dtype]).astype(dtype)
+        self.above = np.zeros((*window[2:], 4), dtype)
+        self.above[1 - window.top, [300 - window.left, 400 - window.left], 3] = 1 if dtype != "float32" else 1e-6
+        layers = [(ABOVE, window, True, None, masked, False, False, None, masked)]
+        self.stack = Stack([Layer(*it) for it in (*layers, (PHOTO, self.canvas, True, None, False, False))])
+
+    def layer_pixels(self, layer):
+        return self._picture(self.photo if layer == PHOTO else self.above)
+
+    def mask_pixels(self, layer, dtype):
+        assert dtype == self.format.dtype
+        return self._picture(self.above[..., 3:])
+
+    def composite(self, shown):
+        def read_box(box):
+            self.boxes.append(box)
+            return self.mixed[box.top :][: box.rows, box.left : box.left + box.cols].tobytes()
+
+        return Picture(self.canvas, self.format, None, read_box=read_box)
+
+    def _picture(self, pixels):
+        return Picture(self.canvas, self.format, lambda top, rows: pixels[top : top + rows].tobytes())
+
+
+@pytest.mark.parametrize("dtype", WHITE)
+@pytest.mark.parametrize(
+    ("masked", "window"),
+    [(False, Wide.canvas), (True, Wide.canvas), (True, Window(-3, -50, 9, 1200)), (False, Window(1, 290, 2, 150))],
+)
+def test_only_the_tiles_in_which_a_layer_shows_are_composited(dtype, masked, window):
+    document = Wide(dtype, masked, window)
+    overlay = Overlay(document, document.stack, {PHOTO, ABOVE}, {PHOTO})
+    photo, removal = (Received.reserve(document.canvas, *document.format, first=False) for _ in range(2))
+    photo.next_strip(8, document.photo.nbytes)[:] = document.photo.tobytes()
+    for top in 0, 4:
+        piece = overlay.read(top, 4)
+        removal.next_strip(4, len(piece), piece.left)[:] = piece
+    assert document.boxes == [(0, 256, 4, 256)]
+    expected = document.photo.copy()
+    expected[:4, 256:512] = document.mixed[:4, 256:512]
+    assert np.array_equal(Pictures.of({"photo": photo, "removal": removal}).removal, expected)

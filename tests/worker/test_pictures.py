@@ -25,6 +25,15 @@ def received(picture):
     return taken
 
 
+def packed(result):
+    window = Window(0, 0, *result.region.shape)
+    return layers.pack(layers.cut_from(result, window), window, lambda _: None)
+
+
+def pixels(block):
+    return block.draw(block.window)
+
+
 @pytest.fixture
 def result():
     region, confidence = np.zeros((20, 30), bool), np.ones((20, 30), np.float32)
@@ -68,8 +77,9 @@ def test_a_selection_of_everything_is_no_selection(dtype):
 
 
 def test_layers_are_cut_to_the_region(result):
-    windows, (image, mask, confidence) = zip(*layers.pack(result, synthesis=False).values(), strict=True)
-    assert set(windows) == {(5, 8, 10, 12)}
+    blocks = packed(result).values()
+    image, mask, confidence = map(pixels, blocks)
+    assert {block.window for block in blocks} == {(5, 8, 10, 12)}
     assert (image == (100, 100, 100, 255)).all()
     assert (mask == 255).all()
     assert confidence[0, [0, -1]].tolist() == [[0, 0, 0, 255], [255, 255, 255, 255]]
@@ -78,9 +88,9 @@ def test_layers_are_cut_to_the_region(result):
 def test_doubt_outside_the_region_shows_and_widens_the_confidence_alone(result):
     result.confidence[17, 25], result.confidence[0, 0] = 0.2, 0.99
     assert views.confidence(result)[17, 25, :3].argmax() == 0
-    blocks = layers.pack(result, synthesis=False)
+    blocks = packed(result)
     assert (blocks["result"].window, blocks["confidence"].window) == ((5, 8, 10, 12), (5, 8, 13, 18))
-    assert blocks["confidence"].pixels[-1, -2:].tolist() == [[255, 255, 255, 0], [51, 51, 51, 255]]
+    assert pixels(blocks["confidence"])[-1, -2:].tolist() == [[255, 255, 255, 0], [51, 51, 51, 255]]
 
 
 @pytest.mark.parametrize(("cols", "retouched", "darkens"), [(9, False, False), (9, True, True), (20, False, True)])
@@ -88,13 +98,13 @@ def test_darkening_gets_a_layer_if_there_is_much_or_it_was_painted(result, cols,
     gain = np.full((20, 30, 3), 2, np.float32)
     gain[5, 8:cols] = 0.5
     blocks = layers.of_light(gain, result, retouched)
-    assert blocks["result"].pixels[5, 7:9, 0].tolist() == [188, 255]
-    assert [block.pixels[5, 7:9, 0].tolist() for block in blocks.values()][1:] == [[255, 188]] * darkens
+    assert pixels(blocks["result"])[5, 7:9, 0].tolist() == [188, 255]
+    assert [pixels(block)[5, 7:9, 0].tolist() for block in blocks.values()][1:] == [[255, 188]] * darkens
 
 
 def test_a_grey_picture_gets_a_grey_confidence(result):
     grey = Result(result.image[..., :2], result.confidence, result.region, None, None)
-    confidence = layers.pack(grey, synthesis=False)["confidence"].pixels
+    confidence = pixels(packed(grey)["confidence"])
     assert confidence[0, [0, -1]].tolist() == [[0, 255], [255, 255]]
 
 

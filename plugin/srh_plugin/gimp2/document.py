@@ -67,10 +67,10 @@ class Gimp2Document(Document):
         # type: (int) -> Picture
         return _copy_of(gimp.Item.from_id(layer), self.format)
 
-    def mask_pixels(self, layer):
-        # type: (int) -> Optional[Picture]
+    def mask_pixels(self, layer, dtype="uint8"):
+        # type: (int, str) -> Optional[Picture]
         mask = gimp.Item.from_id(layer).mask
-        return None if mask is None else _copy_of(mask, Format(1, "uint8"))
+        return None if mask is None else _copy_of(mask, Format(1, dtype))
 
     def dress_of(self, layer):
         # type: (int) -> Dress

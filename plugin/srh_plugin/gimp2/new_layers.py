@@ -7,6 +7,7 @@ import gimpenums
 from gimpfu import pdb
 
 from srh_plugin import runs, seals, verdicts
+from srh_plugin.document import Format, Picture
 from srh_plugin.gimp2.scratch import discarding, scratch_image
 from srh_plugin.job import share
 from srh_plugin.succession import EARLIER
@@ -16,12 +17,10 @@ MYPY = False
 if MYPY:
     from typing import Any, Callable, List
 
-    from srh_plugin.document import NewLayer
+    from srh_plugin.document import NewLayer, Window
     from srh_plugin.succession import Succession
 
     Progress = Callable[[float], None]
-
-_STRIP_ROWS = 128  # whole tiles
 
 
 def add_layers(image, above, succession, progress):
@@ -108,7 +107,7 @@ def _build(image, description, progress):
         if description.mask is not None:
             mask = pdb.gimp_layer_create_mask(draft, gimpenums.ADD_MASK_WHITE)
             pdb.gimp_layer_add_mask(draft, mask)
-            _write(mask, _deepen(description.mask, pixel_format.dtype), share(progress, 0.8, 1))
+            _write(mask, _deepened(description.mask, window, pixel_format.dtype), share(progress, 0.8, 1))
         if description.clipped:
             pdb.gimp_layer_set_composite_mode(draft, gimpenums.LAYER_COMPOSITE_CLIP_TO_BACKDROP)
         layer = pdb.gimp_layer_new_from_drawable(draft, image)
@@ -121,16 +120,20 @@ def _build(image, description, progress):
     return layer
 
 
-def _write(drawable, pixels, progress):
-    # type: (Any, bytes, Progress) -> None
-    cols, rows = drawable.width, drawable.height
-    row_bytes = len(pixels) // rows
-    region = drawable.get_pixel_rgn(0, 0, cols, rows, True, False)
-    for top in range(0, rows, _STRIP_ROWS):
-        bottom = min(top + _STRIP_ROWS, rows)
-        region[0:cols, top:bottom] = pixels[top * row_bytes : bottom * row_bytes]
-        progress(float(bottom) / rows)
+def _write(drawable, picture, progress):
+    # type: (Any, Picture, Progress) -> None
+    cols, height = drawable.width, drawable.height
+    region = drawable.get_pixel_rgn(0, 0, cols, height, True, False)
+    for top, rows in picture.strips():
+        region[0:cols, top : top + rows] = picture.read(top, rows)
+        progress(float(top + rows) / height)
     drawable.flush()
+
+
+def _deepened(levels, window, dtype):
+    # type: (bytes, Window, str) -> Picture
+    cols = window.cols
+    return Picture(window, Format(1, dtype), lambda top, rows: _deepen(levels[top * cols : (top + rows) * cols], dtype))
 
 
 def _deepen(levels, dtype):

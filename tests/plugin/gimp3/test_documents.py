@@ -27,7 +27,7 @@ def soft(sample):
 
 @pytest.fixture(scope="module")
 def wide():
-    return srh.sample.render(330, 4200)  # read 64 rows at a time
+    return srh.sample.render(330, 4200)  # of several strips, and many tiles
 
 
 def flat(sample, level):

@@ -30,11 +30,13 @@ def flatten(image: Gimp.Image, shown: Collection[int], canvas: Window, pixel_for
             channel.set_visible(False)
         for component in *_COMPONENTS[copy.get_base_type()], Gimp.ChannelType.ALPHA:
             copy.set_component_visible(component, True)
-        if in_strips:
-            read = _strip_reader(copy, canvas.cols, pixel_format)
-        else:
+        if not in_strips:
             read = held.enter_context(_visible(copy, pixel_format)).read
-        return Picture(canvas, pixel_format, read, held.pop_all().close)
+            return Picture(canvas, pixel_format, read, held.pop_all().close)
+        read_box, close = _box_reader(copy, pixel_format), held.pop_all().close
+        return Picture(
+            canvas, pixel_format, lambda top, rows: read_box(Window(top, 0, rows, canvas.cols)), close, read_box
+        )
 
 
 def _needs_whole_canvas(layer: Gimp.Layer) -> bool:
@@ -43,15 +45,15 @@ def _needs_whole_canvas(layer: Gimp.Layer) -> bool:
     return mode == Gimp.LayerMode.DISSOLVE or (mode == Gimp.LayerMode.PASS_THROUGH and bool(layer.get_filters()))
 
 
-def _strip_reader(copy: Gimp.Image, cols: int, pixel_format: Format) -> Callable[[int, int], bytes]:
-    previous = 0
+def _box_reader(copy: Gimp.Image, pixel_format: Format) -> Callable[[Window], bytes]:
+    previous = Window(0, 0, 0, 0)
 
-    def read(top: int, rows: int) -> bytes:
+    def read(box: Window) -> bytes:
         nonlocal previous
-        checked(copy.resize(cols, rows, 0, previous - top))
-        previous = top
+        checked(copy.resize(box.cols, box.rows, previous.left - box.left, previous.top - box.top))
+        previous = box
         with _visible(copy, pixel_format) as strip:
-            return strip.read(0, rows)
+            return strip.read(0, box.rows)
 
     return read
 

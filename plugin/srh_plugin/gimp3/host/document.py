@@ -27,6 +27,7 @@ from srh_plugin.succession import Succession
 
 _PLAIN_MODES = Gimp.LayerMode.NORMAL, Gimp.LayerMode.NORMAL_LEGACY, Gimp.LayerMode.PASS_THROUGH
 _PLAIN_COMPOSITING = Gimp.LayerCompositeMode.AUTO, Gimp.LayerCompositeMode.UNION
+_KEEPING_BACKDROP = *_PLAIN_COMPOSITING, Gimp.LayerCompositeMode.CLIP_TO_BACKDROP
 _THUMBNAIL_SIDE = 1024
 
 
@@ -78,9 +79,9 @@ class Gimp3Document(Document):
     def layer_pixels(self, layer: int) -> Picture:
         return pixels.picture_of_layer(Gimp.Layer.get_by_id(layer), self.format)
 
-    def mask_pixels(self, layer: int) -> Picture | None:
+    def mask_pixels(self, layer: int, dtype: str = "uint8") -> Picture | None:
         mask = Gimp.Layer.get_by_id(layer).get_mask()
-        return mask and pixels.picture_of(mask, Format(1, "uint8"))
+        return mask and pixels.picture_of(mask, Format(1, dtype))
 
     def dress_of(self, layer: int) -> Dress:
         item = Gimp.Layer.get_by_id(layer)
@@ -133,15 +134,17 @@ def _is_guarded(item: Gimp.Drawable) -> bool:
 
 def _describe(layer: Gimp.Layer) -> Layer:
     mode, group = layer.get_mode(), layer.is_group()
+    masked = layer.get_mask() is not None and layer.get_apply_mask()
     alters = (
         mode not in _PLAIN_MODES
         or layer.get_opacity() < 100
-        or (layer.get_mask() is not None and layer.get_apply_mask())
+        or masked
         or any(live.get_visible() for live in layer.get_filters())
         or (mode == Gimp.LayerMode.NORMAL and layer.get_composite_mode() not in _PLAIN_COMPOSITING)
     )
     children = [_describe(child) for child in layer.get_children()] if group else None
     isolates = group and mode != Gimp.LayerMode.PASS_THROUGH
     lettering = layer.is_text_layer() or (hasattr(layer, "is_vector_layer") and layer.is_vector_layer())  # GIMP 3.2
-    window = pixels.window_of(layer)
-    return Layer(layer.get_id(), window, layer.get_visible(), children, alters, isolates, lettering, note_on(layer))
+    window, visible, note = pixels.window_of(layer), layer.get_visible(), note_on(layer)
+    masked = masked and layer.get_composite_mode() in _KEEPING_BACKDROP
+    return Layer(layer.get_id(), window, visible, children, alters, isolates, lettering, note, masked)

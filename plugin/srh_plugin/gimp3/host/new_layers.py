@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from srh_plugin import runs, seals, verdicts
-from srh_plugin.document import Format, NewChannel, NewLayer, Window
+from srh_plugin.document import NewChannel, NewLayer, Window
 from srh_plugin.gimp3.host.bindings import Gegl, Gimp
 from srh_plugin.gimp3.host.parasites import attach
-from srh_plugin.gimp3.host.pixels import checked, fill
+from srh_plugin.gimp3.host.pixels import checked, fill, mark
 from srh_plugin.job import share
 from srh_plugin.succession import EARLIER, Succession
 
@@ -56,11 +56,11 @@ def _new_layer(image: Gimp.Image, name: str, window: Window) -> Gimp.Layer:
 
 
 def _finish(layer: Gimp.Layer, description: NewLayer, progress: Callable[[float], None]) -> None:
-    fill(layer, description.format, description.pixels, share(progress, 0, 0.8))
+    fill(layer, description.pixels, share(progress, 0, 0.8))
     if description.mask is not None:
-        mask = checked(layer.create_mask(Gimp.AddMaskType.WHITE))
+        mask = checked(layer.create_mask(Gimp.AddMaskType.BLACK))
         checked(layer.add_mask(mask))
-        fill(mask, Format(1, "uint8"), description.mask, share(progress, 0.8, 1))
+        mark(mask, description.mask, share(progress, 0.8, 1))
         layer.set_edit_mask(False)  # or the designer's next tool would act on the mask
     if description.mode != runs.NORMAL:
         layer.set_mode(MODES[description.mode])
@@ -79,7 +79,7 @@ def _new_channel(image: Gimp.Image, name: str) -> Gimp.Channel:
 
 
 def _finish_channel(channel: Gimp.Channel, description: NewChannel, progress: Callable[[float], None]) -> None:
-    fill(channel, Format(1, "uint8"), description.pixels, progress)
+    fill(channel, description.pixels, progress)
     channel.set_visible(False)
     attach(channel, runs.PARASITE, description.note)
 

@@ -6,8 +6,8 @@ import os
 from collections.abc import Callable
 from typing import TypeVar
 
-from srh_plugin import messages
-from srh_plugin.document import Format, Picture, Window
+from srh_plugin import messages, spans
+from srh_plugin.document import STRIP_ROWS, Format, Picture, Window
 from srh_plugin.failure import Failure
 from srh_plugin.gimp3.host.bindings import Babl, Gegl, Gimp
 
@@ -16,8 +16,7 @@ Returned = TypeVar("Returned")
 _MODELS = {1: "Y", 2: "Y'A", 3: "R'G'B'", 4: "R'G'B'A"}
 _PERCEPTUAL = "Y'", "Y'A", "R'G'B'", "R'G'B'A"
 _TYPES = {"uint8": "u8", "uint16": "u16", "float32": "float"}
-_STRIP_ROWS = 256
-_CACHE_BYTES = 2**25
+_CACHE_BYTES = 2**22
 
 
 def start_gegl() -> None:
@@ -57,14 +56,26 @@ def picture_of_layer(layer: Gimp.Layer, pixel_format: Format) -> Picture:
     return picture_of(layer, Format(3, "uint8") if plain else pixel_format)
 
 
-def fill(drawable: Gimp.Drawable, pixel_format: Format, pixels: bytes, progress: Callable[[float], None]) -> None:
-    buffer, (_, _, rows, cols) = checked(drawable.get_buffer()), window_of(drawable)
-    stride, name = cols * pixel_format.pixel_bytes, _babl_name(pixel_format, drawable)
-    for top in range(0, rows, _STRIP_ROWS):
-        strip = pixels[top * stride : (top + _STRIP_ROWS) * stride]
-        buffer.set(Gegl.Rectangle.new(0, top, cols, len(strip) // stride), name, strip)
+def fill(drawable: Gimp.Drawable, picture: Picture, progress: Callable[[float], None]) -> None:
+    buffer, name = checked(drawable.get_buffer()), _babl_name(picture.format, drawable)
+    for top, rows in picture.strips():
+        buffer.set(Gegl.Rectangle.new(0, top, picture.window.cols, rows), name, picture.read(top, rows))
         buffer.flush()
-        progress(top / rows)
+        progress(top / picture.window.rows)
+
+
+def mark(mask: Gimp.Drawable, levels: bytes, progress: Callable[[float], None]) -> None:
+    """Fills a mask that is black, with one byte a pixel. Each tile costs a message to GIMP, so black ones stay out."""
+    buffer, (_, _, height, cols) = checked(mask.get_buffer()), window_of(mask)
+    name = _babl_name(Format(1, "uint8"), mask)
+    for top in range(0, height, STRIP_ROWS):
+        strip, rows = levels[top * cols : (top + STRIP_ROWS) * cols], min(STRIP_ROWS, height - top)
+        if span := spans.in_tiles(spans.of_marks(strip, rows, cols), cols):
+            left, right = span
+            piece = b"".join(strip[start + left : start + right] for start in range(0, len(strip), cols))
+            buffer.set(Gegl.Rectangle.new(left, top, right - left, rows), name, piece)
+            buffer.flush()
+        progress(top / height)
 
 
 def lossless_format(layer: Gimp.Layer) -> Format:
