@@ -50,14 +50,21 @@ class Connection(object):
         """It has nothing left to load or to fetch."""
         return "ready" in self._line.news and self.fetched == 1
 
+    def take_sketch(self, ticket):
+        # type: (int) -> Optional[Reply]
+        """The latest that has come of that task, once."""
+        reply = self._line.sketches.pop() if self._line.sketches else None
+        return reply if reply and reply[0]["sketch"] == ticket else None
+
     def send(self, task, parts=(), **fields):
-        # type: (str, Sequence[bytes], **Any) -> None
-        """Asks for a task, and abandons the one before it if that is still running."""
+        # type: (str, Sequence[bytes], **Any) -> int
+        """Asks for a task, and abandons the one before it if that is still running. Returns its ticket."""
         self._ticket, self._fraction = self._ticket + 1, 0.0
         self._line.news.pop("tuning", None)
         fields.update(task=task, ticket=self._ticket, sizes=[len(part) for part in parts])
         write = self._line.write_behind if parts else self._line.write
         write(json.dumps(fields).encode("ascii") + b"\n", *parts)
+        return self._ticket
 
     def wait(self, progress):
         # type: (Progress) -> Reply

@@ -55,11 +55,13 @@ class Picture(object):
     """Pixels that are read a strip at a time: `read(top, rows)` counts from the window's top.
 
     Where a few columns cost less than all, there is also `read_box(window)`.
+    `reduced()` gives the same picture much smaller and in 8 bits, if GIMP has that at hand.
     """
 
     def __init__(self, window, pixel_format, read, close=lambda: None, read_box=None):
         # type: (Window, Format, Callable[..., bytes], Callable[[], object], Optional[Callable[..., bytes]]) -> None
         self.window, self.format, self.read, self.close, self.read_box = window, pixel_format, read, close, read_box
+        self.reduced = lambda: None  # type: Callable[[], Optional[Picture]]
 
     def strips(self):
         # type: () -> Iterator[Tuple[int, int]]
@@ -113,6 +115,10 @@ class Document(object):
         # type: (int) -> Picture
         """One layer's own pixels, in its own window and in `format`; but 8-bit RGB with no alpha may stay so."""
         raise NotImplementedError
+
+    def reduced(self, layer):
+        # type: (Optional[int]) -> Optional[Picture]
+        """For `Picture.reduced`: a layer's own pixels, or with None all that is visible. Not every GIMP has it."""
 
     def mask_pixels(self, layer, dtype="uint8"):
         # type: (int, str) -> Optional[Picture]

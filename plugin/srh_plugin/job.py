@@ -1,6 +1,7 @@
 """One use of a menu entry: read the document, search, preview as often as wanted, add the layers."""
 
 import time
+from collections import namedtuple
 from contextlib import closing
 
 from srh_plugin import delivery, messages, runs
@@ -27,7 +28,11 @@ if MYPY:
 READING_SHARE = 0.45  # of a whole run
 
 _READ_AT_ONCE = 2 * 10**6  # pixels; reading more would keep the dialog waiting
+_SLOW_TO_READ = 8 * 10**6  # pixels; fewer have arrived before a sketch of them could
 _HEARTBEAT = 0.1  # seconds
+
+# Like a preview, but its `step` need not be whole.
+Sketch = namedtuple("Sketch", "window step rows cols rgba")
 
 
 def share(progress, start, stop):
@@ -72,6 +77,7 @@ class Job(object):
         self._replaced = []  # type: List[int]
         self._searching = None  # type: Optional[Values]
         self._searched = None  # type: Optional[Values]
+        self._sketched = None  # type: Optional[Tuple[int, Window, Optional[int]]]  # the ticket, and the view's step
 
     def __enter__(self):
         # type: () -> Job
@@ -109,18 +115,19 @@ class Job(object):
             except Failure:
                 pass  # the dialog meets it again, and shows it
 
-    def load(self, inputs, progress):
-        # type: (Inputs, Progress) -> None
+    def load(self, inputs, progress, sketch_with=None):
+        # type: (Inputs, Progress, Optional[Values]) -> None
+        """With values to `sketch_with`, a large picture is sent reduced first, and sketched while the rest arrives."""
         if inputs == self._loaded:
             return
         self._loaded = self._searching = self._searched = None
         reading = Reading(self._action, self._document, inputs)
-        self._send(reading, progress)
+        self._send(reading, progress, sketch_with)
         if self._translucent:
             wider = Reading(self._action, self._document, inputs, translucent=True)
             if wider.anchor != reading.anchor:
                 reading = wider
-                self._send(reading, lambda _: progress(1))
+                self._send(reading, lambda _: progress(1), None)
         self._loaded, self._replaced = inputs, reading.replaced
         self._anchor, self._light_anchor = reading.anchor, reading.light_anchor
 
@@ -129,20 +136,22 @@ class Job(object):
         """The document has been edited, so the next `load` must read it again."""
         self._loaded = None
 
-    def search(self, values, progress, strokes=()):
-        # type: (Values, Progress, Sequence[Stroke]) -> None
+    def search(self, values, progress, strokes=(), watched=None):
+        # type: (Values, Progress, Sequence[Stroke], Optional[Tuple[str, Window, int]]) -> None
+        """With a view, a window and a step that are `watched`, what a stroke does to those is sketched first."""
         wanted = _search_for(values, strokes)
         if wanted == self._searched:
             return
         if wanted != self._searching:
-            self._engine.send("search", **wanted)
+            ticket = self._engine.send("search", view=watched and _view_of(values, *watched), **wanted)
+            self._sketched = watched and (ticket, watched[1], watched[2])
             self._searching, self._searched = wanted, None
         try:
             fields = self._engine.wait(progress)[0]
         except Failure:
             self._searching = None
             raise
-        self._searching, self._searched, self.unaided = None, wanted, fields["unaided"]
+        self._searching, self._searched, self._sketched, self.unaided = None, wanted, None, fields["unaided"]
         self.places = [Place(Window(*window), tuple(worst)) for window, worst in fields["places"]]
 
     def preview(self, view, window, step, values, progress):
@@ -151,9 +160,18 @@ class Job(object):
 
         The others are "after", "region", "subject" and "confidence".
         """
-        self._searching, light = None, bool(values.get(AS_LIGHT.name))
-        self._engine.send("preview", view=view, window=window, step=step, options=_for_engine(values), light=light)
+        self._searching = None
+        self._engine.send("preview", **_view_of(values, view, window, step))
         return self._engine.wait(progress)[1][0]
+
+    def take_sketch(self):
+        # type: () -> Optional[Sketch]
+        """One that has come since the last call, for the `load` or the `search` that is under way."""
+        reply = self._sketched and self._engine.take_sketch(self._sketched[0])
+        if not (reply and self._sketched):
+            return None
+        (_, window, step), (rows, cols) = self._sketched, reply[0]["shape"]
+        return Sketch(window, step or float(window.cols) / cols, rows, cols, reply[1][0])
 
     def find(self, progress):
         # type: (Progress) -> Reply
@@ -178,10 +196,12 @@ class Job(object):
         heart = self._engine.wait(progress)[0]["heart"]
         return heart and (heart[0], heart[1])
 
-    def _send(self, reading, progress):
-        # type: (Reading, Progress) -> None
-        count = len(reading.readers)
+    def _send(self, reading, progress, sketch_with):
+        # type: (Reading, Progress, Optional[Values]) -> None
+        count, canvas, self._sketched = len(reading.readers), self._document.canvas, None
         self._engine.send("begin")
+        if sketch_with is not None and self._engine.is_ready and canvas.rows * canvas.cols >= _SLOW_TO_READ:
+            self._send_reduced(reading, sketch_with, share(progress, 0, 0))
         for index, (role, read) in enumerate(reading.readers):
             picture = read()
             if picture is not None:
@@ -189,6 +209,15 @@ class Job(object):
                     self._send_picture(role, picture, share(progress, float(index) / count, (index + 1.0) / count))
         self._engine.send("load", action=self._action.name)
         self._translucent = self._engine.wait(lambda _: progress(1))[0]["translucent"]
+
+    def _send_reduced(self, reading, values, progress):
+        # type: (Reading, Values, Progress) -> None
+        pictures = reading.reduced()
+        for role, picture in pictures:
+            self._send_picture(role, picture, progress)
+        if pictures:
+            ticket = self._engine.send("sketch", action=self._action.name, options=_for_engine(values))
+            self._sketched = ticket, self._document.canvas, None
 
     def _send_picture(self, role, picture, progress):
         # type: (str, Picture, Progress) -> None
@@ -220,6 +249,12 @@ def _search_for(values, strokes):
     # type: (Values, Sequence[Stroke]) -> Values
     options = {option.name: values.get(option.name, option.default) for option in SEARCHED}
     return {"options": options, "strokes": tuple(strokes)}
+
+
+def _view_of(values, view, window, step):
+    # type: (Values, str, Window, int) -> Values
+    light = bool(values.get(AS_LIGHT.name))
+    return {"view": view, "window": window, "step": step, "options": _for_engine(values), "light": light}
 
 
 def _for_engine(values):

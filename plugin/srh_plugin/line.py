@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import threading
+from collections import deque
 
 from srh_plugin import messages
 from srh_plugin.failure import EngineBroken, Failure, open_log
@@ -15,7 +16,7 @@ else:
 
 MYPY = False
 if MYPY:
-    from typing import IO, Any, Callable, Dict, List, Optional, Sequence, Tuple
+    from typing import IO, Any, Callable, Deque, Dict, List, Optional, Sequence, Tuple
 
     from srh_setup.engine.waiting import Place
 
@@ -30,6 +31,7 @@ class Line(object):
     def __init__(self, requests, replies, process=None):
         # type: (IO[bytes], IO[bytes], Optional[subprocess.Popen[bytes]]) -> None
         self.news = {}  # type: Dict[str, Any]
+        self.sketches = deque(maxlen=1)  # type: Deque[Reply]
         self._requests, self._process = requests, process
         self._replies = queue.Queue()  # type: queue.Queue[Optional[Reply]]
         self._listener = _started(self._listen, replies)
@@ -147,7 +149,9 @@ class Line(object):
                 parts = [stream.read(size) for size in fields["sizes"]]
                 if [len(part) for part in parts] != fields["sizes"]:
                     break
-                if fields["ticket"] == 0:
+                if "sketch" in fields:
+                    self.sketches.append((fields, parts))
+                elif fields["ticket"] == 0:
                     self.news.update(fields)
                 if "staying" in fields:  # on Windows its launcher would hold the pipe open
                     break

@@ -7,7 +7,7 @@ from srh_plugin.document import Picture, Window
 
 MYPY = False
 if MYPY:
-    from typing import Collection, Dict, List, Optional
+    from typing import Collection, Dict, Iterable, List, Optional
 
     from srh_plugin.document import Document, Format
     from srh_plugin.spans import Span
@@ -31,11 +31,19 @@ class Overlay(Picture):
     def __init__(self, document, stack, shown, photo=None):
         # type: (Document, Stack, Collection[int], Optional[Collection[int]]) -> None
         Picture.__init__(self, document.canvas, document.format, self._read, self._close)
+        self.reduced = self._reduced
         self._document, self._stack, self._shown = document, stack, shown
         self._layers = self._that_count(shown)
         self._photo = None if photo is None else self._that_count(photo)
         self._opened = {}  # type: Dict[Optional[int], Picture]
         self._masks = {}  # type: Dict[int, Optional[Picture]]
+
+    def _reduced(self):
+        # type: () -> Optional[Picture]
+        stack, layers = self._stack, self._layers
+        if len(layers) == 1 and stack.is_plain(layers[0]) and stack[layers[0]].window == self.window:
+            return self._document.reduced(layers[0])
+        return self._document.reduced(None) if layers == self._that_count(filter(stack.shows, stack)) else None
 
     def _read(self, top, rows):
         # type: (int, int) -> bytes
@@ -94,7 +102,7 @@ class Overlay(Picture):
         return span and (window.left + span[0], window.left + span[1])
 
     def _that_count(self, shown):
-        # type: (Collection[int]) -> List[int]
+        # type: (Iterable[int]) -> List[int]
         """Top first. Even an empty group can filter what lies beneath it."""
         stack = self._stack
         return stack.top_first(layer for layer in shown if stack[layer].children is None or stack[layer].alters)

@@ -1,6 +1,7 @@
 """Chooses the pictures that the engine needs from a document."""
 
 from collections import namedtuple
+from contextlib import closing
 from functools import partial
 
 from srh_plugin import messages
@@ -55,6 +56,22 @@ class Reading(object):
         else:
             self._add("photo", seen)
         self.readers.append(("mask", document.selection))
+
+    def reduced(self):
+        # type: () -> List[Tuple[str, Picture]]
+        """By role. Nothing, if GIMP lacks one of them or there are marks, which a sketch would not heed."""
+        if any(getattr(self._inputs, role) is not None for role in MARKS):
+            return []
+        found = []
+        for role, read in self.readers:
+            picture = read()
+            if picture is not None:
+                with closing(picture):
+                    small = picture.reduced()
+                if small is None:
+                    return []
+                found.append((role, small))
+        return found
 
     def _add_pair(self, seen, kept):
         # type: (Set[int], Set[int]) -> None

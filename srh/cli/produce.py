@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -61,7 +61,7 @@ def load(job: Job) -> Loaded:
 def correct(job: Job, loaded: Loaded, options: Options, progress: Progress) -> Corrected:
     photo, removal, masks, notes = loaded
     mask, source = masks.get("mask"), masks.get("source")
-    strokes = {role: masks.get(role) for role in ("mark", "keep", "heal")}
+    strokes: dict[str, Any] = {role: masks.get(role) for role in ("mark", "keep", "heal")}
     searching = part(progress, 0.1, 0.7)
     if removal is None:
         correction = plan_removal(photo.srgb, mask, source, options, searching, **strokes)

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
@@ -33,20 +34,41 @@ _PIECE = 700_000  # values; about half a millisecond
 np.empty(31 * 2**20, np.uint8)
 
 
-_inside = threading.local()
-
-
 @cache
-def _pool(process: int, threads: int) -> ThreadPoolExecutor:
+def _pool(process: int, helpers: int) -> ThreadPoolExecutor:
     """One pool for each process: a forked child does not inherit its parent's threads."""
-    return ThreadPoolExecutor(threads, "srh", initializer=setattr, initargs=(_inside, "pool", True))
+    return ThreadPoolExecutor(helpers, "srh")
 
 
 def each(function: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
-    """`map` on every core. Work that is shared out from within a piece stays on that piece's thread."""
-    if THREADS == 1 or hasattr(_inside, "pool"):
-        return map(function, items)
-    return _pool(os.getpid(), THREADS).map(function, items)
+    """`map` on every core. The caller does the first item, and any that no helper has begun.
+
+    So it never waits for a helper to wake, and a piece may share out work of its own.
+    """
+    items = list(items)
+    if THREADS == 1 or len(items) < 2:
+        yield from map(function, items)
+        return
+    futures = deque(_pool(os.getpid(), THREADS - 1).submit(function, item) for item in items[1:])
+    spare = deque(enumerate(futures, 1))
+    own: dict[int, Value] = {}
+    try:
+        yield function(items[0])
+        for index in range(1, len(items)):
+            while spare and not futures[0].done():
+                place, future = spare.popleft()
+                if future.cancel():
+                    own[place] = function(items[place])
+            future = futures.popleft()
+            yield own.pop(index) if index in own else future.result()
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def together(*steps: Callable[[], Any]) -> list[Any]:
+    """The results of steps that do not depend on one another. The longest should come first."""
+    return list(each(lambda step: step(), steps))
 
 
 def in_strips(function: Callable[..., object], count: int, *arguments: object, size: int = 64) -> None:

@@ -16,6 +16,7 @@ import numpy as np
 
 from srh.imaging.grid import Window
 from srh.imaging.layout import Array
+from srh.imaging.threads import by_rows, together
 from srh.model import backbone, head
 from srh.model.algebra import Weights
 from srh.model.decoder import FLARE, decode
@@ -75,23 +76,25 @@ class Sight:
             box.append(slice(tokens[-1].start * length // count, -(-tokens[-1].stop * length // count)))
         return tuple(box), Sight(self.photo[tuple(box)], self.features[:, tokens[0], tokens[1]])
 
-    def mirrored(self) -> Sight:
-        """The backbone does not read it again. Training turns features with their scenes in the same way."""
-        return Sight(self.photo[:, ::-1], self.features[:, :, ::-1])
+    def read(self, guess: Array, hints: Hints, side: int | None = None, mirrored: bool = False) -> Reading:
+        """One look, with the pictures reduced to about `side` or `self.side` squared. `guess` is like the photo.
 
-    def read(self, guess: Array, hints: Hints, side: int | None = None) -> Reading:
-        """One look, with the pictures reduced to about `side` or `self.side` squared. `guess` is like the photo."""
+        The head may see them `mirrored`. The backbone does not read them again: training turns its features too.
+        """
         grid = self.features.shape[1:3] if side is None else _tokens(self.photo, side)
-        full, shape = self.photo.shape[:2], [head.STRIDE * count for count in grid]
-        selection, mark, keep = (resized(hint.astype(np.float32), shape) for hint in hints)
-        small = (logarithm(resized(picture, shape)) for picture in (self.photo, guess))
-        planes = describe(next(small), next(small), Hints(selection, mark > 0, keep > 0))
-        answer = head.answer(NUMERIC, _weights(), planes[None], self.features)
-        before, after = (_planar(logarithm(picture)) for picture in (self.photo, guess))
-        gain, shadow, subject, error = (it[0] for it in decode(NUMERIC, _planar(answer[0]), before, after))
-        relit = guess + (np.maximum(guess, 0) + FLARE) * np.expm1(cv2.merge(list(gain)))
+        full, shape, turn = self.photo.shape[:2], [head.STRIDE * count for count in grid], -1 if mirrored else 1
+
+        def answer() -> Array:
+            selection, mark, keep = (resized(hint.astype(np.float32), shape) for hint in hints)
+            small = (logarithm(resized(picture, shape)) for picture in (self.photo, guess))
+            planes = describe(next(small), next(small), Hints(selection, mark > 0, keep > 0))
+            seen = planes[None, :, ::turn], self.features[:, :, ::turn]
+            return _planar(head.answer(NUMERIC, _weights(), *seen)[0, :, ::turn])
+
+        given = together(answer, lambda: _planar(logarithm(self.photo)), lambda: _planar(logarithm(guess)))
+        gain, shadow, subject, error = (it[0] for it in decode(NUMERIC, *given))
         shadow, subject = (resized(0.5 + 0.5 * np.tanh(odds[0] / 2), full) for odds in (shadow, subject))
-        return Reading(relit, shadow, subject, resized(np.exp(np.minimum(error[0], 0)), full))
+        return Reading(by_rows(_relit, guess, *gain), shadow, subject, resized(np.exp(np.minimum(error[0], 0)), full))
 
 
 _memory: ContextVar[list[Sight]] = ContextVar("memory")
@@ -111,6 +114,10 @@ def _tokens(photo: Array, side: float) -> tuple[int, int]:
     rows, cols = photo.shape[:2]
     zoom = min(side / math.sqrt(rows * cols), _MOST_ENLARGED) / head.STRIDE
     return max(round(rows * zoom), 2), max(round(cols * zoom), 2)
+
+
+def _relit(guess: Array, *gain: Array) -> Array:
+    return guess + (np.maximum(guess, 0) + FLARE) * (np.exp(cv2.merge(gain)) - 1)
 
 
 def _planar(values: Array) -> Array:

@@ -15,12 +15,13 @@ from srh.intake.scene import Scene
 from srh.intake.working import NO_LIT_AREA, Working
 from srh.options import Options
 from srh.pipeline.finishing import MAPPED, REDUCED, finished
+from srh.pipeline.sketching import Sketched, offered_to
 from srh.render.correction import Correction
 from srh.repair import auto, presets
 from srh.repair.outcome import Repair
 from srh.repair.paper import difference_region
 from srh.repair.returning import share_returned, with_photo_returned
-from srh.shade.looks import looked_over
+from srh.shade.looks import Offer, looked_over
 from srh.shade.of_removal import find_patch, shade_of_removal
 
 _GLOBAL_EDIT = 0.05  # in sRGB; a mean change above this is no mere tint
@@ -38,35 +39,40 @@ def plan_harmonize(
     mark: Array | None = None,
     keep: Array | None = None,
     heal: Array | None = None,
+    sketched: Sketched | None = None,
 ) -> Correction:
     """Raises NothingToDoError where there is no removal, and SRHError where the input cannot be worked on."""
     originals = Originals.for_harmonizing(photo, removal, mask=mask, source=source, mark=mark, keep=keep, heal=heal)
-    return finished(partial(_correct, progress=progress), originals, options or Options())
+    return finished(partial(_correct, progress=progress, sketched=sketched), originals, options or Options())
 
 
-def _correct(originals: Originals, options: Options, progress: Progress | None) -> Correction:
+def _correct(
+    originals: Originals, options: Options, progress: Progress | None, sketched: Sketched | None
+) -> Correction:
     working = Working.of(originals, originals.working_grid())
     changes = _changes(originals, working)
     if closer := working.closer(changes.changed):
         working = Working.of(originals, closer)
         changes = _changes(originals, working)
     part(progress, 0, REDUCED)(1)
-    mend = _harmonize if options.preset == "auto" else _harmonize_as_published
-    working, scene, repair = mend(working, changes, options, progress)
+    if options.preset == "auto":
+        box = working.box_around(changes.changed)
+        working, changes = working.cut(box), changes.cut(box.slices)
+        scene, repair = _harmonize(working, changes, options, progress, offered_to(sketched, originals, working))
+    else:
+        working, scene, repair = _harmonize_as_published(working, changes, options, progress)
     return Correction(originals, working.grid, scene, repair)
 
 
 def _harmonize(
-    working: Working, changes: Changes, options: Options, progress: Progress | None
-) -> tuple[Working, Scene, Repair]:
-    box = working.box_around(changes.changed)
-    working, changes = working.cut(box), changes.cut(box.slices)
-    shade = shade_of_removal(working, changes, options.ranges)
+    working: Working, changes: Changes, options: Options, progress: Progress | None, offer: Offer
+) -> tuple[Scene, Repair]:
+    shade = shade_of_removal(working, changes, options.ranges, offer)
     returned = share_returned(shade, changes)
     scene = working.scene(shade.region, changes.resampled)
     repair = auto.repair(scene, shade.returned(returned), options, part(progress, MAPPED, 1))
     exposure = changes.removal - working.removal if changes.everywhere else None
-    return working, scene, with_photo_returned(repair, returned, exposure)
+    return scene, with_photo_returned(repair, returned, exposure)
 
 
 def _harmonize_as_published(

@@ -7,16 +7,17 @@ from functools import partial
 from srh.errors import NothingToDoError
 from srh.imaging.layout import Array
 from srh.imaging.progress import Progress, part
-from srh.imaging.threads import serial_algebra
+from srh.imaging.threads import serial_algebra, together
 from srh.intake.originals import Originals
 from srh.intake.working import Working
 from srh.options import Options
 from srh.pipeline.finishing import MAPPED, REDUCED, finished
+from srh.pipeline.sketching import Sketched, offered_to
 from srh.render.correction import Correction
 from srh.repair import auto, presets
 from srh.shade.found import Found
 from srh.shade.looks import looked_over
-from srh.shade.of_selection import shade_of_selection
+from srh.shade.of_selection import shade_of_selection, share_asked_for
 
 _FILLED = 0.2  # the share of a loose selection that its shadow is expected to fill
 
@@ -31,13 +32,16 @@ def plan_removal(
     mark: Array | None = None,
     keep: Array | None = None,
     heal: Array | None = None,
+    sketched: Sketched | None = None,
 ) -> Correction:
     """Like `plan_harmonize`; no selection means the whole picture. Raises NothingToDoError where there is no shadow."""
     originals = Originals.for_removing(photo, selection, source=source, mark=mark, keep=keep, heal=heal)
-    return finished(partial(_correct, progress=progress), originals, options or Options())
+    return finished(partial(_correct, progress=progress, sketched=sketched), originals, options or Options())
 
 
-def _correct(originals: Originals, options: Options, progress: Progress | None) -> Correction:
+def _correct(
+    originals: Originals, options: Options, progress: Progress | None, sketched: Sketched | None
+) -> Correction:
     working = Working.of(originals, originals.working_grid())
     if not working.chosen.any():
         raise NothingToDoError("Nothing visible is selected, so draw a selection around the shadow first.")
@@ -45,12 +49,13 @@ def _correct(originals: Originals, options: Options, progress: Progress | None) 
         working = Working.of(originals, closer)
     working = working.cut(working.box_around(working.chosen))
     part(progress, 0, REDUCED)(1)
-    shade, asked = shade_of_selection(working, options)
+    shade, selected = shade_of_selection(working, options, offered_to(sketched, originals, working))
     part(progress, REDUCED, MAPPED)(1)
     scene = working.scene(shade.region)
     mend = auto.repair if options.preset == "auto" else presets.relit_as_published
-    repair = mend(scene, shade, options, part(progress, MAPPED, 1)).faded(asked)
-    return Correction(originals, working.grid, scene, repair)
+    mending = partial(mend, scene, shade, options, part(progress, MAPPED, 1))
+    repair, asked = together(mending, partial(share_asked_for, selected, shade))
+    return Correction(originals, working.grid, scene, repair.faded(asked))
 
 
 def find_shadows(photo: Array) -> Found:

@@ -43,9 +43,9 @@ class Correction:
     searched: Correction | None = None  # as it was before Keep, Heal and the finish, if there was anything to correct
 
     @classmethod
-    def idle(cls, originals: Originals) -> Correction:
+    def idle(cls, originals: Originals, grid: Grid | None = None) -> Correction:
         """The one that leaves the removal as it is."""
-        grid = Grid.covering(*originals.photo.shape[:2])
+        grid = grid or Grid.covering(*originals.photo.shape[:2])
         nowhere, blank = np.zeros(grid.shape, bool), np.zeros((*grid.shape, 5), np.float32)
         scene = Scene(blank[..., :3], blank[..., :3], nowhere, nowhere, nowhere)
         trusted = np.ones(grid.shape, np.float32)
@@ -105,7 +105,8 @@ class Correction:
             canvas, limit = Canvas.of(removal, part(progress, 0, _FILLING_SHARE)), self._limit(window, step)
             upsample.draw(field, *self._taps(window, step), photo, limit, canvas, part(progress, _FILLING_SHARE, 1))
             if graft:
-                graft.draw(canvas.image, *(np.r_[piece][::step] for piece in self._inside(window).slices), limit)
+                rows, cols = (np.r_[piece][::step] for piece in self._inside(window).slices)
+                graft.draw(canvas.image, rows, cols, limit)
             if self.retouches:
                 self.retouch(canvas, amounts, window, step)
                 retouching.fade(canvas, removal, options.strength)

@@ -24,6 +24,7 @@ from srh.imaging import (
 )
 from srh.imaging.layout import Array
 from srh.imaging.log_colour import VISIBILITY, brightness, from_log, primaries, to_log
+from srh.imaging.threads import each, together
 from srh.model.decoder import FLARE
 from srh.model.sight import Reading
 from srh.shade.areas import near_shadow, things_in
@@ -41,7 +42,7 @@ def evened(photo: Array, removal: Array, relit: Array, reading: Reading, allowed
     """`relit` with even ground at its lit level, near the shadow. It learns from where the bool `allowed` says."""
     lit = allowed * ramp(reading.shadow, 0.2, 0.02) ** 2
     ground = _unprinted(_lines(photo, relit, cv2.MORPH_BLACKHAT), reading.subject)
-    level, near = weighted_blur(relit, ground, 1.5), near_shadow(reading)
+    level, near = together(lambda: weighted_blur(relit, ground, 1.5), lambda: near_shadow(reading))
     surface = lit_surface(level, ground * lit, RANGES[ranges], sure=1 - near)
     even = near * _evenness(level - surface, ground * lit)
     if not even.any():
@@ -74,7 +75,7 @@ def evened(photo: Array, removal: Array, relit: Array, reading: Reading, allowed
 
 def _lines(photo: Array, relit: Array, hat: int) -> Array:
     """Print is a thin line in both pictures. A thin shadow is one in the photo alone, and an outline in `relit`."""
-    lines = np.minimum(*(cv2.morphologyEx(blur(primaries(logs), 0.6), hat, _STROKE) for logs in (photo, relit)))
+    lines = np.minimum(*each(lambda logs: cv2.morphologyEx(blur(primaries(logs), 0.6), hat, _STROKE), (photo, relit)))
     return np.maximum.reduce(cv2.split(lines))  # pale ink takes only one of the colours
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 from srh.imaging import distance_to, mixed, ramp
 from srh.imaging.grid import around
@@ -10,6 +11,8 @@ from srh.imaging.layout import Array
 from srh.intake.working import Working
 from srh.model.planes import Hints
 from srh.model.sight import WHOLE, Reading, Sight
+
+Offer = Callable[[Callable[[], Reading]], None]  # takes what can make a sketch: the first look, kept to the shadows
 
 CLOSE = 448  # pixels a side, at most, in the second look
 
@@ -29,11 +32,10 @@ def looked_closer(sight: Sight, first: Reading, hints: Hints, area: Array) -> Re
     side = min(CLOSE * sight.side // WHOLE, 2 * part.side, math.isqrt(area[box].size))
     if side < _CLOSER * part.side:
         return first
-    guess, *asked = (values[box][:, ::-1] for values in (first.relit, *hints))
-    second = part.mirrored().read(guess, Hints(*asked), side)
+    second = part.read(first.relit[box], Hints(*(values[box] for values in hints)), side, mirrored=True)
     both = Reading(*(values.copy() for values in first))
     for whole, values in zip(both, second, strict=True):
-        whole[box] = values[:, ::-1]
+        whole[box] = values
     return both._replace(shadow=(first.shadow + both.shadow) / 2)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from srh.imaging import added, blur, distance_to, fill, filled, grow, joined_to, mixed, ramp, scaled
 from srh.imaging.layout import Array
 from srh.imaging.log_colour import VISIBILITY, from_log, to_log
+from srh.imaging.threads import together
 from srh.intake.changes import Changes
 from srh.intake.working import Working
 from srh.model.planes import MARKED, Hints
@@ -15,7 +16,7 @@ from srh.model.sight import Reading, Sight
 from srh.shade.areas import POSSIBLE, SURE, interior, near_shadow, shadows_in
 from srh.shade.evening import evened
 from srh.shade.evidence import supported
-from srh.shade.looks import confined, looked_closer
+from srh.shade.looks import Offer, confined, looked_closer
 from srh.shade.match.matching import Match, levelled
 from srh.shade.review import with_even_gain, with_joints, without_relapse
 from srh.shade.shade_map import ShadeMap
@@ -24,13 +25,14 @@ from srh.shade.sparing import painted_share, sparing_contact, sparing_paint
 _LEAST_PATCH = 0.25  # of the selection
 
 
-def shade_of_removal(working: Working, changes: Changes, ranges: str) -> ShadeMap:
-    (photo, removal), (reading, missed) = changes.logs, _read(Sight.of(working.photo), working, changes)
+def shade_of_removal(working: Working, changes: Changes, ranges: str, offer: Offer) -> ShadeMap:
+    photo, removal = changes.logs
+    steps = lambda: _read(working, changes, offer), lambda: painted_share(photo, removal, changes.shadow)
+    (reading, missed), painted = together(*steps)
     if changes.repainted:  # the photo says nothing of what lies there now, so only its level is matched
         reading = reading._replace(shadow=changes.shadow.astype(np.float32))
         relit, match = levelled(removal, removal, removal, reading, working.opaque, working.allowed, ranges)
         return ShadeMap(removal, removal, _where_faulty(removal, relit, match, working), match, reading)
-    painted = painted_share(photo, removal, changes.shadow)
     relit = sparing_paint(removal, to_log(reading.relit), painted)
     relit, match = levelled(photo, removal, relit, reading, working.opaque, working.allowed, ranges)
     relit = _where_faulty(removal, relit, match, working)
@@ -39,21 +41,24 @@ def shade_of_removal(working: Working, changes: Changes, ranges: str) -> ShadeMa
     return ShadeMap(photo, removal, relit, match, reading, painted, missed)
 
 
-def _read(sight: Sight, working: Working, changes: Changes) -> tuple[Reading, Array]:
+def _read(working: Working, changes: Changes, offer: Offer) -> tuple[Reading, Array]:
     """The model's answer for the shadows that were removed or are marked, and what may be more of them yet stays."""
     (photo, removal), guess, known = changes.logs, changes.removal, changes.shadow | working.mark
     sought = joined_to(working.uncovered, grow(changes.shadow, 4))  # a reframed removal did not reach there
     if sought.any():  # so its light is continued, or its border would show
         strip = grow(sought, 2)
         guess = mixed(guess, from_log(photo + fill(blur(removal - photo, 1), ~grow(strip, 3))), blur(strip, 0.7))
-    hints = Hints.of(np.maximum(sought, MARKED * working.mark.any()), working.mark)
+    sight, hints = Sight.of(working.photo), Hints.of(np.maximum(sought, MARKED * working.mark.any()), working.mark)
     first = sight.read(guess, hints)
+
+    def kept_to_them(reading: Reading) -> Reading:
+        shadows = joined_to(shadows_in(reading.shadow, known), known) | joined_to(changes.changed, known)
+        return confined(reading, changes.removal, shadows, np.zeros_like(known))
+
+    offer(lambda: kept_to_them(first))
     second = looked_closer(sight, first, hints, changes.changed | known | (first.shadow > SURE))
-    shadows = joined_to(shadows_in(second.shadow, known), known) | joined_to(changes.changed, known)
-    reading = with_even_gain(second, guess, reach=3, share=1)  # finer faults are the texture stage's
-    reading = with_even_gain(reading, guess)
-    reading = without_relapse(with_joints(reading, working.photo, guess), guess)
-    reading = confined(reading, changes.removal, shadows, np.zeros_like(known))
+    reading = with_even_gain(second, guess, (3, 1))  # finer faults are the texture stage's
+    reading = kept_to_them(without_relapse(with_joints(reading, working.photo, guess), guess))
     return reading, (second.shadow - reading.shadow > POSSIBLE) & ~changes.changed
 
 
@@ -70,7 +75,7 @@ def _unspoilt(changes: Changes, reading: Reading, painted: Array) -> Array:
 def _where_faulty(removal: Array, relit: Array, match: Match | None, working: Working) -> Array:
     """Holds a correction back where the match finds no fault in the removal, or the picture does not bear it out."""
     change = relit - removal
-    if match is not None:
+    if match is not None and match.fit.significance.min() < 0.999:
         penumbra, significance = match.penumbra, match.fit.significance
         # In a faultless umbra, only what follows the outline is a fault.
         along = scaled(match.contours.mean(change, penumbra.beyond < 6, 6, 2), ramp(penumbra.beyond, 6, 3))

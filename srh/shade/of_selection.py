@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import cv2
 import numpy as np
 
 from srh.errors import NothingToDoError
 from srh.imaging import blur, distance_to, fill, filled, grow, ramp, slopes
 from srh.imaging.layout import Array
 from srh.imaging.log_colour import brightness, to_log
+from srh.imaging.threads import together
 from srh.intake.working import Working
 from srh.model.planes import MARKED, Hints
 from srh.model.sight import Reading, Sight
@@ -15,7 +17,7 @@ from srh.options import Options
 from srh.shade.areas import POSSIBLE, shadows_in, things_in
 from srh.shade.evening import evened
 from srh.shade.found import Found
-from srh.shade.looks import confined, looked_closer
+from srh.shade.looks import Offer, confined, looked_closer
 from srh.shade.match.matching import levelled
 from srh.shade.review import with_corners, with_even_gain
 from srh.shade.shade_map import ShadeMap
@@ -28,12 +30,9 @@ _NO_CLEAR_SHADOW = "No clear shadow was found, so mark one or draw a selection a
 _NO_SHADOW = "No shadow was found in the selection, so draw it around the whole of a shadow."
 
 
-def shade_of_selection(working: Working, options: Options) -> tuple[ShadeMap, Array]:
-    """The shade map, and the (rows, cols) share of its light that the user asks for.
-
-    Raises NothingToDoError where there is no shadow.
-    """
-    reading, selected, missed = _read(Sight.of(working.photo), working)
+def shade_of_selection(working: Working, options: Options, offer: Offer) -> tuple[ShadeMap, Array]:
+    """The shade map, and a selection around its shadows. Raises NothingToDoError where there are none."""
+    reading, selected, missed = _read(Sight.of(working.photo), working, offer)
     photo, measured = to_log(working.photo), grow(selected, 2) & working.opaque
     relit, match = levelled(photo, photo, to_log(reading.relit), reading, measured, working.allowed, options.ranges)
     relit = evened(photo, photo, relit, reading, working.allowed, options.ranges)
@@ -41,10 +40,10 @@ def shade_of_selection(working: Working, options: Options) -> tuple[ShadeMap, Ar
     shade = ShadeMap(photo, photo, sparing_dark(photo, relit, reading), match, reading, missed=missed)
     if not (shade.region & selected).any():
         raise NothingToDoError(_NO_SHADOW)
-    return shade, _share_asked_for(selected, shade)
+    return shade, selected
 
 
-def _read(sight: Sight, working: Working) -> tuple[Reading, Array, Array]:
+def _read(sight: Sight, working: Working, offer: Offer) -> tuple[Reading, Array, Array]:
     """The model's answer for the shadows that are to go, a selection around them, and what may be shadow yet stays."""
     selected, mark = working.chosen, working.mark & working.chosen
     sought = filled(selected) | ~working.opaque & grow(selected, MARGIN)  # transparent pixels may hide more of it
@@ -57,15 +56,16 @@ def _read(sight: Sight, working: Working) -> tuple[Reading, Array, Array]:
         raise NothingToDoError(_NO_CLEAR_SHADOW if working.all_chosen else _NO_SHADOW)
     if working.all_chosen:
         selected = selected & (distance_to(taken) < np.minimum(distance_to(shadows & ~taken), 3 * MARGIN))
-    others, second = grow(shadows & ~taken, 5), looked_closer(sight, first, hints, selected | taken)
-    second = with_corners(second, working.photo)
-    taken = shadows_in(second.shadow * grow(selected, MARGIN), taken) & ~others  # with what is too thin for one look
-    reading = with_even_gain(second, working.photo)
-    reading = confined(reading, working.photo, taken, things_in(second) | others)
+    others = grow(shadows & ~taken, 5)
+    offer(lambda: confined(first, working.photo, taken, others))
+    second = with_corners(looked_closer(sight, first, hints, selected | taken), working.photo)
+    whole = shadows_in(second.shadow * grow(selected, MARGIN), taken) & ~others  # with what is too thin for one look
+    reading, things = together(lambda: with_even_gain(second, working.photo), lambda: things_in(second))
+    reading = confined(reading, working.photo, whole, things | others)
     return reading, selected, (second.shadow - reading.shadow > POSSIBLE) & (selected if clicked else working.chosen)
 
 
-def _share_asked_for(selected: Array, shade: ShadeMap) -> Array:
+def share_asked_for(selected: Array, shade: ShadeMap) -> Array:
     """Light follows the penumbra past the selection, and fades the more slowly the more of it there is.
 
     It stops short at umbra that was left out on purpose.
@@ -74,7 +74,7 @@ def _share_asked_for(selected: Array, shade: ShadeMap) -> Array:
     gain = blur(np.abs(brightness(shade.relit - shade.photo)), 2)
     umbra = (shade.reading.shadow > 0.7) & (gain > 0.7 * np.quantile(gain[shade.region & selected], 0.8))
     # A shadow that has no edge of its own is not given one.
-    edges = np.minimum(*(np.hypot(*slopes(blur(grey, 2))) for grey in (gain, brightness(shade.photo))))
+    edges = np.minimum(*(cv2.magnitude(*slopes(blur(grey, 2))) for grey in (gain, brightness(shade.photo))))
     steepest = np.quantile((edges * ~grow(shade.reading.subject > 0.5, 6))[grow(shade.region, 4) & selected], 0.98)
     umbra &= steepest > gain[shade.region & selected].mean() / 25
     left_out = distance_to(grow(umbra & (beyond > 6), 6) & ~selected)

@@ -8,6 +8,7 @@ import numpy as np
 from srh.imaging import blur, fill, grow, joined_to, label, mixed, ramp, scaled, slopes, weighted_blur, without_specks
 from srh.imaging.layout import Array
 from srh.imaging.log_colour import OFFSET, brightness, to_log
+from srh.imaging.threads import each, together
 from srh.model.sight import Reading
 from srh.shade.areas import CLEAR, POSSIBLE, interior
 
@@ -18,7 +19,7 @@ _JOINT = np.ones((9, 9), np.uint8)  # the widest
 
 def with_corners(reading: Reading, photo: Array) -> Reading:
     """What was taken for the subject, though no edge parts it from a shadow, is a corner of that shadow."""
-    smooth = np.hypot(*slopes(blur(brightness(to_log(photo)), 0.8))) < _EDGE
+    smooth = cv2.magnitude(*slopes(blur(brightness(to_log(photo)), 0.8))) < _EDGE
     count, labels = label(smooth & (reading.shadow + reading.subject > 0.5), diagonal=False)
     shadowed = (np.bincount(labels.ravel(), reading.subject.ravel() - POSSIBLE / 2, count) < 0)[labels] & (labels > 0)
     cores = without_specks(shadowed & (reading.subject > 0.5), 0, 20)
@@ -30,18 +31,20 @@ def with_corners(reading: Reading, photo: Array) -> Reading:
     return Reading(relit, np.maximum(reading.shadow, share), reading.subject * (1 - share), reading.error)
 
 
-def with_even_gain(reading: Reading, guess: Array, reach: float = 30, share: float = 0.5) -> Reading:
-    """Light is even, so a `share` of how the gain varies within `reach` cells of an umbra is the ground's own."""
-    inner = interior(reading)
-    given, after = (np.log(np.maximum(picture, 0) + OFFSET) for picture in (guess, reading.relit))
-    wanted = mixed(after, given + weighted_blur(after - given, inner + 1e-4, reach), inner * share)
-    wanted = mixed(wanted, after, ramp(blur(cv2.extractChannel(wanted - after, 1), 1), *_FLECK))
-    return reading._replace(relit=reading.relit + np.exp(wanted) - np.exp(after))
+def with_even_gain(reading: Reading, guess: Array, *finer: tuple[float, float]) -> Reading:
+    """Light is even, so a share of how an umbra's gain varies is the ground's own. `finer` are reaches and shares."""
+    given, after = (np.maximum(picture, 0) + OFFSET for picture in (guess, reading.relit))
+    gain, inner = together(lambda: np.log(after / given), lambda: interior(reading))
+    for reach, share in *finer, (30, 0.5):
+        excess = weighted_blur(gain, inner + 1e-4, reach) - gain
+        flecks = ramp(blur(cv2.extractChannel(excess, 1) * inner * share, 1), *_FLECK)
+        gain += scaled(excess, inner * share * (1 - flecks))
+    return reading._replace(relit=reading.relit + given * np.exp(gain) - after)
 
 
 def with_joints(reading: Reading, photo: Array, guess: Array) -> Reading:
     """A dark line in both pictures that the model filled in is the ground's own, unless it is a thin shadow."""
-    before, given, after = (brightness(to_log(picture)) for picture in (photo, guess, reading.relit))
+    before, given, after = each(lambda picture: brightness(to_log(picture)), (photo, guess, reading.relit))
     filled_in, twig = (cv2.morphologyEx(it, cv2.MORPH_TOPHAT, _JOINT) for it in (after - given, reading.shadow))
     line = np.minimum(*(cv2.morphologyEx(grey, cv2.MORPH_BLACKHAT, _JOINT) for grey in (before, given)))
     depth = np.minimum(filled_in, line) * ramp(cv2.dilate(twig, _JOINT[:5, :5]), 0.4, 0.2)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 from srh.worker.intake import Received
 from srh.worker.wire import Request, Wire
@@ -21,7 +22,7 @@ class Caller:
         """Takes in pictures and hands on the other tasks. Returns the request to stay, or None if the pipe ends."""
         pictures: dict[str, Received] = {}
         for request in self.wire.requests():
-            self._latest = ticket = request["ticket"]
+            ticket = request["ticket"]
             if request["task"] == "stay":
                 self.has_left = True
                 return request
@@ -34,9 +35,9 @@ class Caller:
             elif request["task"] == "strip":
                 self.wire.read_into(picture.next_strip(request["rows"], request["sizes"][0], request["left"]))
             else:
-                if request["task"] == "begin":
-                    pictures = {}
-                hand_on((self, {**request, "pictures": pictures}))
+                self._latest = ticket
+                hand_on((self, {**request, "pictures": pictures, "show": partial(self.wire.reply, 0, sketch=ticket)}))
+                pictures = {}
         return None
 
     def report(self, request: Request, fraction: float) -> None:

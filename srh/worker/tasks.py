@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -18,14 +18,18 @@ from srh.model import store
 from srh.model.sight import Sight, remembering
 from srh.options import Options
 from srh.pipeline import find_shadows, plan_harmonize, plan_removal, refinished
+from srh.pipeline.finishing import REDUCED
+from srh.pipeline.sketching import Sketched
 from srh.render import light, views
 from srh.render.correction import Correction, Window
 from srh.result import Result
 from srh.shade.found import Found
 from srh.worker import landmarks, layers, picks, strokes
+from srh.worker.caller import AbandonedError
 from srh.worker.outlines import Outlines
 from srh.worker.pictures import Pictures
 from srh.worker.recent import Recent
+from srh.worker.sketches import Show, Sketches
 from srh.worker.wire import Request
 
 Answer = tuple[dict[str, Any], Sequence[memoryview | Array]]
@@ -42,6 +46,7 @@ class Tasks:
     _searches: Recent[Correction]
     _previews: Recent[Result]
     _blocks: dict[str, layers.Block]
+    _sketches: Sketches
     _sights: list[Sight]
     _searched: tuple[Options, Correction] | None  # the latest, before Keep, Heal and the finish
 
@@ -65,8 +70,24 @@ class Tasks:
     def load(self, request: Request, progress: Progress) -> Answer:
         self._action, self._pictures = request["action"], Pictures.of(request["pictures"])
         self._searches, self._previews = Recent(2), Recent(1)  # the search before the last is for Undo
-        self._sights, self._searched = [], None
+        self._sights, self._searched, self._sketches = [], None, Sketches()
         return {"translucent": self._pictures.translucent}, []
+
+    def sketch(self, request: Request, progress: Progress) -> Answer:
+        """Of reduced pictures, which are dropped afterwards."""
+        pictures, options = Pictures.of(request["pictures"]), Options(**request["options"])
+
+        def show(picture: Array) -> None:
+            request["show"]([views.plain(picture).data], shape=picture.shape[:2])
+
+        def sketched(make: Callable[[], Correction]) -> None:
+            progress(1)
+            show(make().render(options).image)
+            raise AbandonedError
+
+        show(pictures.seen)
+        _search(request["action"], pictures, pictures.selection, Options(), progress, sketched, {})
+        return {}, []
 
     def find(self, request: Request, progress: Progress) -> Answer:
         if not self._has_choice:
@@ -84,7 +105,14 @@ class Tasks:
 
     def search(self, request: Request, progress: Progress) -> Answer:
         wanted = Options(**request["options"]), request["strokes"]
-        self._correction = self._searches.answer(wanted, partial(self._plan, *wanted, progress))
+
+        def show(sketch: Correction) -> None:
+            progress(REDUCED)
+            view = self._view(sketch, request["view"], None)
+            request["show"]([view.data], shape=view.shape[:2])
+
+        plan = partial(self._plan, *wanted, progress, show if request.get("view") else None)
+        self._correction = self._searches.answer(wanted, plan)
         places = [(place, landmarks.worst_in(place, self._correction)) for place in self._correction.places]
         return {"unaided": _is_unaided(), "places": places}, []
 
@@ -95,13 +123,10 @@ class Tasks:
         return {"heart": heart and [int(window.top + heart[0] * step), int(window.left + heart[1] * step)]}, []
 
     def preview(self, request: Request, progress: Progress) -> Answer:
+        if request["view"] != "before":
+            return {}, [self._view(self._correction, request, progress).data]
         window, step = Window(*request["window"]), request["step"]
-        if request["view"] == "before":
-            return {}, [views.plain(self._pictures.seen[window.slices][::step, ::step]).data]
-        wanted = Options(**request["options"]), window, step, request["light"]
-        draw = partial(self._draw, *wanted, progress)
-        result = self._previews.answer((self._correction, wanted), draw)  # one serves every view
-        return {}, [views.OF_RESULT[request["view"]](result).data]
+        return {}, [views.plain(self._pictures.seen[window.slices][::step, ::step]).data]
 
     def render(self, request: Request, progress: Progress) -> Answer:
         correction, options = self._correction, Options(**request["options"])
@@ -132,13 +157,10 @@ class Tasks:
         window, draw = self._blocks[request["block"]]
         return {}, [draw(window.strip(request["top"], request["rows"]))]
 
-    def _draw(self, options: Options, window: Window, step: int, as_light: bool, progress: Progress) -> Result:
-        correction = self._correction
-        result = correction.render(options, window, step, progress)
-        if not as_light:
-            return result
-        gain = light.gain_of(correction, options, window, step)
-        return replace(result, image=light.relit(correction.before(window, step), gain))
+    def _view(self, correction: Correction, request: Request, progress: Progress | None) -> Array:
+        wanted = Options(**request["options"]), Window(*request["window"]), request["step"], request["light"]
+        result = self._previews.answer((correction, wanted), partial(_draw, correction, *wanted, progress))
+        return views.OF_RESULT[request["view"]](result)  # one drawing serves every view
 
     @property
     def _has_choice(self) -> bool:
@@ -154,8 +176,8 @@ class Tasks:
     def _outlines(self) -> Outlines:
         return Outlines(self._found)
 
-    def _plan(self, options: Options, drawn: list[strokes.Stroke], progress: Progress) -> Correction:
-        pictures, photo, source = self._pictures, self._pictures.photo, self._pictures.source
+    def _plan(self, options: Options, drawn: list[strokes.Stroke], progress: Progress, show: Show | None) -> Correction:
+        pictures, photo = self._pictures, self._pictures.photo
         choice = picks.choose(self._found, drawn) if self._has_choice and any(map(picks.is_pick, drawn)) else None
         paint = choice.paint if choice else [stroke for stroke in drawn if not picks.is_pick(stroke)]
         marks = {it: strokes.draw(paint, it, photo.shape[:2], getattr(pictures, it)) for it in _BRUSHES}
@@ -168,13 +190,13 @@ class Tasks:
                 selection = np.zeros(photo.shape[:2], bool)
         with remembering(self._sights):
             if selection is pictures.selection and (searched := self._searched_with(options, marks["mark"])):
-                return refinished(searched, options, marks["keep"], marks["heal"])
-            self._searched = None
-            if self._action == "harmonize":
-                correction = plan_harmonize(photo, pictures.removal, pictures.mask, source, options, progress, **marks)
+                correction = refinished(searched, options, marks["keep"], marks["heal"])
             else:
-                correction = plan_removal(photo, selection, source, options, progress, **marks)
-        self._searched = None if correction.searched is None else (options, correction.searched)
+                self._searched = None
+                sketched = self._sketches.taker(options, show, from_nothing=bool(drawn) and marks["keep"] is None)
+                correction = _search(self._action, pictures, selection, options, progress, sketched, marks)
+                self._searched = None if correction.searched is None else (options, correction.searched)
+        self._sketches.settle(options, correction)
         return correction
 
     def _searched_with(self, options: Options, mark: Array | None) -> Correction | None:
@@ -184,6 +206,31 @@ class Tasks:
         before = searched.originals.mark
         same = before is mark or (before is not None and mark is not None and np.array_equal(before, mark))
         return searched if same else None
+
+
+def _search(
+    action: str,
+    pictures: Pictures,
+    selection: Array | None,
+    options: Options,
+    progress: Progress,
+    sketched: Sketched,
+    marks: dict[str, Any],
+) -> Correction:
+    photo, rest = pictures.photo, (pictures.source, options, progress)
+    if action == "harmonize":
+        return plan_harmonize(photo, pictures.removal, pictures.mask, *rest, sketched=sketched, **marks)
+    return plan_removal(photo, selection, *rest, sketched=sketched, **marks)
+
+
+def _draw(
+    correction: Correction, options: Options, window: Window, step: int, as_light: bool, progress: Progress | None
+) -> Result:
+    result = correction.render(options, window, step, progress)
+    if not as_light:
+        return result
+    gain = light.gain_of(correction, options, window, step)
+    return replace(result, image=light.relit(correction.before(window, step), gain))
 
 
 def _is_unaided() -> bool:

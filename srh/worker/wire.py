@@ -2,10 +2,11 @@
 
 A message is a line of JSON and then as many blocks of bytes as its `sizes` lists. A request has a `task` and a rising
 `ticket`. Replies repeat the ticket: any number with `progress`, then the answer, or a `fault` and its `text`.
-A request abandons the one before it, unless that was sent `ahead` of need.
+A request other than `picture` and `strip` abandons the one before it, unless that was sent `ahead` of need.
 Ticket 0 is for news: `ready` once the libraries are loaded, `tuning` whenever a kernel has to be compiled, and
-`fetched`, the share of the backbone, while that is downloaded. An engine that has waited answers a caller's first
-byte with the `secret` of its card and the news so far.
+`fetched`, the share of the backbone, while that is downloaded. A `sketch` names the ticket that it is for, and has
+a `shape` and RGBA. An engine that has waited answers a caller's first byte with the `secret` of its card and the news
+so far.
 The text of the fault `input` is a template for its `values`, so that the plug-in can translate it.
 With `nothing_to_do`, the input is sound. `render` gives no `blocks` if no pixel changes. Otherwise that has the name
 and window of each: result, mask, confidence, and perhaps synthesis, subject, shadow, darkening and aligned.
@@ -15,11 +16,13 @@ and window of each: result, mask, confidence, and perhaps synthesis, subject, sh
 | begin   |                             | none; drops the pictures                                              |
 | picture | role, window, format        | empty, once there is room for it                                      |
 | strip   | rows, left; their pixels    | none. RGB gets an opaque alpha. With `left`, the rest is the photo's  |
+| sketch  | action, options             | none; sketches of the pictures so far, which are reduced ones         |
 | load    | action                      | translucent                                                           |
 | find    |                             | hearts, or none to choose; clear, cell, shape, unaided; int32 labels  |
 | outline | strokes, aimed, window,     | taken, dropped, empty, shape; RGBA                                    |
 |         | zoom, density               |                                                                       |
 | search  | options, strokes, ahead     | unaided: the backbone could not be had; places: (box, worst point)    |
+|         | view: a preview's fields    | and before that, after a stroke, a sketch of that view                |
 | locate  |                             | heart                                                                 |
 | preview | view, window, step,         | RGBA                                                                  |
 |         | options, light              |                                                                       |
@@ -117,8 +120,10 @@ class Wire:
 
 def _in_pieces(block: Block) -> Iterator[memoryview]:
     """An array may be a window on a larger one, so its rows are gathered, a few at a time."""
-    if isinstance(block, memoryview) or block.flags.c_contiguous:
-        return iter([memoryview(block)])
+    if isinstance(block, memoryview):
+        return iter([block])
+    if block.flags.c_contiguous:
+        return iter([block.data])
     return (block[top : top + _PIECE_ROWS].copy().data for top in range(0, len(block), _PIECE_ROWS))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from srh.imaging import blur, threads
-from srh.imaging.threads import by_rows, each, in_pieces, in_strips
+from srh.imaging.threads import by_rows, each, in_pieces, in_strips, together
 
 
 @pytest.fixture(params=[1, 2, 5], autouse=True)
@@ -34,6 +34,20 @@ def test_an_error_in_a_strip_reaches_the_caller():
 def test_work_that_shares_out_more_work_does_not_deadlock():
     count = 4 * os.cpu_count()
     assert list(each(lambda outer: sum(each(abs, [-outer, 1])), range(count))) == list(range(1, count + 1))
+
+
+def test_steps_answer_in_order_and_the_first_stays_on_the_callers_thread():
+    assert together(threading.get_ident, lambda: 1, lambda: 2) == [threading.get_ident(), 1, 2]
+
+
+def test_the_caller_does_what_no_helper_is_free_for(thread_count):
+    go_on = threading.Event()
+    holding = each(lambda item: item and go_on.wait(60), range(thread_count))
+    next(holding)
+    try:
+        assert set(each(lambda _: threading.get_ident(), range(9))) == {threading.get_ident()}
+    finally:
+        go_on.set()
 
 
 def test_exactly_the_given_threads_work(thread_count):

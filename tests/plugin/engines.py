@@ -10,8 +10,8 @@ from tests.plugin.waiting import has_ended, wait_for
 
 _WORKER = """
 import errno, functools, os, runpy, sys, srh.pipeline
-def search(real, *arguments, **marks):
-    options, progress = arguments[-2:]
+def search(real, *arguments, sketched=None, **marks):
+    real, (options, progress) = functools.partial(real, sketched=sketched), arguments[-2:]
     {}
 def refinished(searched, options, keep, heal, real=srh.pipeline.refinished):
     marks = dict(mark=searched.originals.mark, keep=keep, heal=heal)

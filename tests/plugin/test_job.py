@@ -125,6 +125,30 @@ def test_a_large_result_is_drawn_in_strips_that_join_to_the_librarys(values):
     assert np.array_equal(trust[..., 3] > 0, judged(expected)[wider.slices])
 
 
+def test_a_large_picture_is_sketched_before_its_pixels_are_read_and_its_result_is_the_same(document, monkeypatch):
+    def reduced(layer):
+        small = document.pixels[layer or REMOVAL][::2, ::2]
+        return Picture(Window(0, 0, 100, 150), document.format, lambda top, rows: small[top : top + rows].tobytes())
+
+    def is_relit():
+        sketches.extend(filter(None, [job.take_sketch()]))
+        return sketches and sketches[-1].rgba != reduced(REMOVAL).read(0, 100)
+
+    def once_sketched(layer, read=document.layer_pixels):
+        wait_for(is_relit, "a sketch")
+        return read(layer)
+
+    monkeypatch.setattr("srh_plugin.job._SLOW_TO_READ", 200 * 300)
+    sketches, expected = [], srh.harmonize(*document.pixels.values())
+    with Job(HARMONIZE, document, Starter()) as job:
+        wait_for(lambda: job._engine.is_ready, "the engine")
+        document.reduced, document.layer_pixels = reduced, once_sketched
+        job.load(Inputs(REMOVAL), ignore, {})
+        job.run(Inputs(REMOVAL), {}, ignore)
+    assert sketches[-1][:4] == (document.canvas, 2, 100, 150)
+    assert document.added[0].pixels == expected.image[around(expected.region, 0).slices].tobytes()
+
+
 def test_amounts_repeat_neither_the_reading_nor_the_search(document, log):
     counting = engines.searching_by("print('search', options.seed, flush=True); return real(*arguments)")
     window = Window(20, 31, 150, 200)

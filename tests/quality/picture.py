@@ -56,7 +56,7 @@ def stages():
     originals = Originals.for_removing(scene.photo, scene.selection)
     working = Working.of(originals, originals.working_grid())
     first = Sight.of(working.photo).read(working.photo, Hints.of(working.chosen, working.mark))
-    shade, _ = shade_of_selection(working, options)
+    shade, _ = shade_of_selection(working, options, lambda _sketch: None)
     closer = to_log(shade.reading.relit)
     matched, _ = levelled(shade.photo, shade.photo, closer, shade.reading, working.chosen, working.allowed, "middle")
     mended = mend(working.scene(shade.region), shade, shade.match, options.seed)

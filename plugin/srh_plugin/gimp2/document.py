@@ -147,6 +147,7 @@ def _describe(layer):
         isolates=children is not None and mode != gimpenums.LAYER_MODE_PASS_THROUGH,
         lettering=bool(pdb.gimp_item_is_text_layer(layer)),
         note=None if note is None else note.data,
+        masked=False,  # it would save nothing, since a composite is made whole
     )
 
 

@@ -78,7 +78,7 @@ def _faults(grey: Array, gain: Array, grain: Array | None, penumbra: Penumbra, g
     free = band & ~grow(structure, 3)
     if grain is None:
         return grow(marks, 1) & free, np.zeros_like(marks), blots
-    missed = (_UNFOLLOWED * np.hypot(*slopes(gain))) ** 2
+    missed = (_UNFOLLOWED * cv2.magnitude(*slopes(gain))) ** 2
     halo = grow(missed > usual + _around(brightness(grain) ** 2, beside), _BAND)
     return grow(marks, 1) & free, halo & free, blots
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -13,7 +14,7 @@ from srh.imaging import added, blur, distance_to, mixed, ramp, scaled
 from srh.imaging.layout import Array
 from srh.imaging.log_colour import brightness, from_log, log_difference
 from srh.imaging.progress import Progress
-from srh.imaging.threads import by_rows
+from srh.imaging.threads import by_rows, together
 from srh.intake.scene import Scene
 from srh.options import Options
 from srh.repair import paper
@@ -45,18 +46,18 @@ class Mended(NamedTuple):
     texture: Texture  # with the palette's shift in its picture
     palette: Array  # that shift
     seamless: Array
-    patches: Rebuilt | None
+    rebuild: Callable[[], Rebuilt | None]
 
 
 def repair(scene: Scene, shade: ShadeMap, options: Options, progress: Progress) -> Repair:
     """Colour is the shade map's light. The other stages need an umbra to go by."""
-    mended = Mended(Texture(shade.relit), np.zeros_like(shade.relit), shade.relit, None)
+    mended = Mended(Texture(shade.relit), np.zeros_like(shade.relit), shade.relit, lambda: None)
     mended = mended if shade.match is None else mend(scene, shade, shade.match, options.seed)
     progress(0.7)
-    texture, palette, result, patches = mended
+    texture, palette, result, rebuild = mended
     touched = (distance_to(shade.region) < _REACH) | (np.abs(brightness(result) - brightness(shade.removal)) > 1e-3)
-    confidence = estimate_confidence(result - palette, shade, scene.source, touched)
-    changes, offsets = _changes(scene, shade, texture, result, touched), None
+    judge, offsets = partial(estimate_confidence, result - palette, shade, scene.source, touched), None
+    patches, changes, confidence = together(rebuild, partial(_changes, scene, shade, texture, result, touched), judge)
     if patches is not None:
         changes, touched = _with_patches(changes, result, patches), touched | (patches.outline + patches.blank > 0)
         confidence, offsets = confidence * (1 - _INVENTED * (patches.blank + patches.outline / 2)), patches.offsets
@@ -68,21 +69,37 @@ def repair(scene: Scene, shade: ShadeMap, options: Options, progress: Progress) 
 
 def mend(scene: Scene, shade: ShadeMap, match: Match, seed: int) -> Mended:
     """Texture, palette, seam and patches. All of them spare the subject, and what was painted."""
-    spared = things_in(shade.reading) | (shade.reading.subject > 0.25)
-    ground = np.minimum(ramp(distance_to(spared), 1, 6), 1 - shade.painted)
-    grain, gain = _log_grain(scene), brightness(shade.relit - shade.photo)
-    texture = match_texture(shade.photo, shade.relit, grain, match, scene.resaved).over(shade.relit, ground)
-    unprinted = ground * ramp(distance_to(shade.reading.subject > _PALE_PRINT), 1, 6)
+    grain, gain = _log_grain(scene), brightness(shade.relit) - brightness(shade.photo)
+    texture, (ground, unprinted), outline = together(
+        partial(match_texture, shade.photo, shade.relit, grain, match, scene.resaved),
+        partial(_ground, shade),
+        partial(Outline.of, match.contours),
+    )
+    texture = texture.over(shade.relit, ground)
     palette = _lit_colours(texture.logs, shade.photo, match, unprinted)
     texture = replace(texture, logs=texture.logs + palette)
-    seamless = mixed(texture.logs, _seamless(texture.logs, gain, match), ground)
-    # What a tool invented for a black shadow stays, unless it is flat.
-    blank = crushed(shade.photo, seamless)
+    seamless = mixed(texture.logs, _seamless(texture.logs, gain, match, outline), ground)
+
+    def rebuild() -> Rebuilt | None:
+        blank = _blank(shade, texture, seamless)
+        return rebuilt(seamless, gain, grain[0] if grain else None, match.penumbra, ground, blank, seed)
+
+    return Mended(texture, palette, seamless, rebuild)
+
+
+def _ground(shade: ShadeMap) -> tuple[Array, Array]:
+    """The share of each cell that may be mended, and that again without any print."""
+    spared = things_in(shade.reading) | (shade.reading.subject > 0.25)
+    ground = np.minimum(ramp(distance_to(spared), 1, 6), 1 - shade.painted)
+    return ground, ground * ramp(distance_to(shade.reading.subject > _PALE_PRINT), 1, 6)
+
+
+def _blank(shade: ShadeMap, texture: Texture, logs: Array) -> Array:
+    """The share that has no detail of its own. What a tool invented for a black shadow stays, unless it is flat."""
+    blank = crushed(shade.photo, logs)
     if blank.any():
-        blank *= np.maximum(crushed(shade.removal, seamless), ramp(np.broadcast_to(texture.scale, blank.shape), *_FLAT))
-    blank = np.maximum(texture.blank, blank)
-    patches = rebuilt(seamless, gain, grain[0] if grain else None, match.penumbra, ground, blank, seed)
-    return Mended(texture, palette, seamless, patches)
+        blank *= np.maximum(crushed(shade.removal, logs), ramp(np.broadcast_to(texture.scale, blank.shape), *_FLAT))
+    return np.maximum(texture.blank, blank)
 
 
 def _lit_colours(logs: Array, photo: Array, match: Match, ground: Array) -> Array:
@@ -91,10 +108,10 @@ def _lit_colours(logs: Array, photo: Array, match: Match, ground: Array) -> Arra
     return with_lit_colours(logs, photo, nearby, ground * match.fit.significance) - logs
 
 
-def _seamless(logs: Array, gain: Array, match: Match) -> Array:
-    penumbra, contours, fit, _ = match
+def _seamless(logs: Array, gain: Array, match: Match, outline: Outline) -> Array:
+    penumbra, _, fit, _ = match
     share = _SEAM * ramp(penumbra.depth + penumbra.outer, -_REACH, -_REACH / 3) * continuity(logs, fit)
-    result = without_seam(logs, gain if fit.gain > 0 else None, Outline.of(contours), share)
+    result = without_seam(logs, gain if fit.gain > 0 else None, outline, share)
     return mixed(logs, result, support(logs, result))
 
 

@@ -10,6 +10,7 @@ from srh.imaging import added, blur, enlarge, fill, mixed, ramp, scaled, shrink
 from srh.imaging.contours import Contours
 from srh.imaging.layout import Array
 from srh.imaging.log_colour import brightness
+from srh.imaging.threads import together
 from srh.model.sight import Reading
 from srh.shade.match.colour import CELL, ColourFit, fit_colour
 from srh.shade.penumbra import Penumbra, measure_penumbra
@@ -41,9 +42,12 @@ def levelled(
     if not ((region & sought).any() and lit.any()):
         return relit, None
     penumbra = measure_penumbra(brightness(photo), region, lit, sought)
-    fit = fit_colour(photo, relit, _in_umbra(relit - removal, penumbra), penumbra, ranges)
-    matte = _matte(brightness(relit) - brightness(photo), penumbra)
-    return added(relit, fit.shift, matte), Match(penumbra, Contours.of(penumbra.depth, penumbra.beyond), fit, matte)
+    fit, matte, contours = together(
+        lambda: fit_colour(photo, relit, _in_umbra(relit - removal, penumbra), penumbra, ranges),
+        lambda: _matte(brightness(relit) - brightness(photo), penumbra),
+        lambda: Contours.of(penumbra.depth, penumbra.beyond),
+    )
+    return added(relit, fit.shift, matte), Match(penumbra, contours, fit, matte)
 
 
 def _matte(gain: Array, penumbra: Penumbra) -> Array:

@@ -2,6 +2,7 @@
 
 import itertools
 
+import cv2
 import numpy as np
 import pytest
 from PIL import Image
@@ -426,3 +427,42 @@ def test_a_set_up_can_be_cancelled(gimp, screen, pair, tmp_path):
     accept_offer(gimp, tmp_path / "notes", _MISSING, "Return")
     gimp.finish(CANCEL)
     assert pair.names() == PLAIN
+
+
+NEVER_ARRIVING = """
+import time, srh_plugin.job as job
+def send_picture(self, role, picture, progress, real=job.Job._send_picture):
+    while picture.window.cols > 1000:
+        progress(0)
+        time.sleep(0.02)
+    real(self, role, picture, progress)
+job._SLOW_TO_READ, job.Job._send_picture = 10**6, send_picture
+"""
+
+
+def test_a_large_picture_is_sketched_from_gimps_reduced_copies_while_it_is_read(gimp, screen, pair, tmp_path):
+    def is_sketched():
+        top, left, rows, cols = probe.preview_place()
+        shown = cv2.resize(screen.grab(dialog)[top:, left:][:rows, :cols], (cols // 8, rows // 8), **averaging)
+        zoom = min(rows / 1301, cols / 1900) / 8
+        truth, photo = (cv2.resize(it, None, fx=zoom, fy=zoom, **averaging) for it in (large.truth, large.photo))
+        least = [cv2.matchTemplate(shown, it[2:-2, 2:-2], cv2.TM_SQDIFF).min() for it in (truth, photo)]
+        return least[0] < 0.1 * least[1]
+
+    large, averaging = srh.sample.render(1301, 1900), {"interpolation": cv2.INTER_AREA}
+    probe = Probe(gimp, NEVER_ARRIVING)
+    assert pair.run(pair.removal).status == "success"  # only an engine that is ready sketches
+    for procedure in HARMONIZE, REMOVE_SHADOW:
+        document = Document(gimp, large.photo.shape)
+        document.layer("Photo", large.photo)
+        if procedure == HARMONIZE:
+            document.layer("Removal", cv2.addWeighted(large.photo, 0.6, large.truth, 0.4, 0), mask=large.selection)
+        else:
+            document.select(large.selection)
+        gimp.await_reaping()
+        gimp.displays.pop().delete()  # GIMP complains of its own tabs
+        document.display()
+        dialog = gimp.choose(procedure)
+        wait_for(is_sketched, "the sketch")
+        Image.fromarray(screen.grab(dialog)).save(tmp_path / f"{procedure}.png")
+        gimp.finish(CANCEL)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import partial
 
 from srh_plugin import messages, runs, seals
 from srh_plugin.document import (
@@ -79,6 +80,13 @@ class Gimp3Document(Document):
     def layer_pixels(self, layer: int) -> Picture:
         return pixels.picture_of_layer(Gimp.Layer.get_by_id(layer), self.format)
 
+    def reduced(self, layer: int | None) -> Picture | None:
+        if self.format.channels < 3 or self.format.dtype == "float32":  # the colours would not be sRGB
+            return None
+        if layer is not None:
+            return pixels.reduced(Gimp.Layer.get_by_id(layer))
+        return None if any(it.get_visible() for it in self.image.get_channels()) else pixels.reduced(self.image)
+
     def mask_pixels(self, layer: int, dtype: str = "uint8") -> Picture | None:
         mask = Gimp.Layer.get_by_id(layer).get_mask()
         return mask and pixels.picture_of(mask, Format(1, dtype))
@@ -118,7 +126,10 @@ class Gimp3Document(Document):
         return add_layers(self.image, Gimp.Layer.get_by_id(above), succession, progress)
 
     def _amounts(self, channel: Gimp.Channel) -> Picture:
-        return pixels.picture_of(channel, Format(1, "uint8" if self.format.dtype == "uint8" else "uint16"), self.canvas)
+        dtype = "uint8" if self.format.dtype == "uint8" else "uint16"
+        picture = pixels.picture_of(channel, Format(1, dtype), self.canvas)
+        picture.reduced = partial(pixels.reduced, channel)
+        return picture
 
 
 def unfolded(layers: list[Gimp.Layer]) -> Iterator[Gimp.Layer]:

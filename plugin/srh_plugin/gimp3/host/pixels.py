@@ -16,6 +16,7 @@ Returned = TypeVar("Returned")
 _MODELS = {1: "Y", 2: "Y'A", 3: "R'G'B'", 4: "R'G'B'A"}
 _PERCEPTUAL = "Y'", "Y'A", "R'G'B'", "R'G'B'A"
 _TYPES = {"uint8": "u8", "uint16": "u16", "float32": "float"}
+_REDUCED_SIDE = 800
 _CACHE_BYTES = 2**22
 
 
@@ -54,6 +55,19 @@ def picture_of_layer(layer: Gimp.Layer, pixel_format: Format) -> Picture:
     """Babl takes most of a second to choose how to add alpha to 8-bit RGB, as in every JPEG, so the engine does it."""
     plain = pixel_format == Format(4, "uint8") and not layer.has_alpha()
     return picture_of(layer, Format(3, "uint8") if plain else pixel_format)
+
+
+def reduced(item: Gimp.Image | Gimp.Drawable) -> Picture | None:
+    """GIMP keeps reduced copies for its own views. Their colours are in the image's own space."""
+    pixels, cols, rows, channels = item.get_thumbnail_data(_REDUCED_SIDE, _REDUCED_SIDE)
+    if not pixels:
+        return None
+    whole, stride = pixels.get_data(), cols * channels
+    return Picture(
+        Window(0, 0, rows, cols),
+        Format(channels, "uint8"),
+        lambda top, count: whole[top * stride : (top + count) * stride],
+    )
 
 
 def fill(drawable: Gimp.Drawable, picture: Picture, progress: Callable[[float], None]) -> None:

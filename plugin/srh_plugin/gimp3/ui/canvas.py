@@ -19,6 +19,7 @@ from srh_plugin.gimp3.ui.scrolling import Scroll, move_for
 from srh_plugin.gimp3.ui.split import Split
 from srh_plugin.gimp3.ui.toolkit import Gdk, GdkPixbuf, Gtk, pixbuf, pixbuf_of, show_sharply
 from srh_plugin.gimp3.ui.viewport import Viewport
+from srh_plugin.job import Sketch
 from srh_plugin.strokes import PICKS, Stroke
 from srh_plugin.translation import _
 from srh_plugin.verdicts import Place
@@ -87,6 +88,11 @@ class Canvas(Gtk.Layout):
         rows, cols = -(-window.rows // step), -(-window.cols // step)
         frames = self._left_of_split if left_of_split else self._picture
         frames.take(Frame(window, step, pixbuf(rgba, rows, cols)), self.viewport)
+        self._draw_soon()
+
+    def show_sketch(self, sketch: Sketch) -> None:
+        frame = Frame(sketch.window, sketch.step, pixbuf(sketch.rgba, sketch.rows, sketch.cols))
+        self._picture.take(frame, self.viewport)
         self._draw_soon()
 
     def show_strokes(self, strokes: Sequence[Stroke]) -> None:

@@ -46,7 +46,7 @@ class Dialog:
         self._located: object = None  # the search whose shadow the preview knows the place of
         self._found: object = None  # the inputs whose shadows are on offer
         self._outlined: object = None  # what the outlines on the screen were drawn for
-        self._nothing_taken = False
+        self._nothing_taken = self._has_sketch = False
         self._broken: EngineBroken | None = None
 
         standard = StandardDialog(self._config, subject.action.title)
@@ -133,10 +133,13 @@ class Dialog:
             self._nothing_taken = False
             self._preview.canvas.show_outlines(None)
         self._window.set_response_sensitive(Gtk.ResponseType.OK, self._has_work())
-        self._job.load(inputs, partial(self._on_reading, inputs))
-        if self._shown != inputs:
+        values, view, viewport = settings.values(self._config), self._preview.view, self._preview.canvas.viewport
+        sketchy, self._has_sketch = view == "after" and viewport.fitted and not self._subject.strokes, False
+        self._job.load(inputs, partial(self._on_reading, inputs), values if sketchy else None)
+        self._show_sketch()
+        if self._shown != inputs and not self._has_sketch:
             self._draw("before")
-            self._shown = inputs
+        self._shown = inputs
         if self._found != inputs and self._subject.action is not HARMONIZE:
             self._find()
         self._found = inputs
@@ -147,7 +150,9 @@ class Dialog:
             self._preview.show_nothing_taken()
             self._verdict.offer(None)
             return
-        self._job.search(settings.values(self._config), partial(self._on_searching, wanted), self._subject.strokes)
+        watched = None if view == "before" else ("after" if view == SPLIT else view, *viewport.needs())
+        searching = partial(self._on_searching, wanted)
+        self._job.search(settings.values(self._config), searching, self._subject.strokes, watched)
         self._controls.show_unaided(self._job.unaided)
         self._verdict.offer(self._job.places)
         self._draw(self._preview.view)
@@ -187,7 +192,13 @@ class Dialog:
             canvas.show_pixels(window, step, before, left_of_split=True)
         canvas.show_pixels(window, step, pixels)
 
+    def _show_sketch(self) -> None:
+        if not self._closed and (sketch := self._job.take_sketch()):
+            self._preview.canvas.show_sketch(sketch)
+            self._has_sketch = True
+
     def _on_reading(self, inputs: Inputs, fraction: float) -> None:
+        self._show_sketch()
         self._preview.show_progress(_("Reading the layers…"), READING_SHARE * fraction)
         toolkit.handle_events()
         if self._accepted:  # stopping now would only mean reading it all again
@@ -199,6 +210,7 @@ class Dialog:
         done = READING_SHARE + (1 - READING_SHARE) * fraction
         self._preview.show_progress(self._job.doing(_("Looking for matching lit ground…")), done)
         self._verdict.offer(None)
+        self._show_sketch()
         self._breathe()
         if self._search_wanted() != wanted:
             raise _OvertakenError
