@@ -30,6 +30,7 @@ def scatter(mask: Array, count: int) -> Array:
         points = points_of(mask)
     spacing = max(np.sqrt(area / count), 1)
     while len(points) > count:
+        spacing = 2 ** (np.rint(8 * np.log2(spacing)) / 8)  # or one pixel more in the mask would move every point
         cells = (points / spacing).astype(np.int64)
         keys = cells[:, 0] * (int(mask.shape[1] / spacing) + 1) + cells[:, 1]
         sizes = np.bincount(keys)

@@ -55,8 +55,10 @@ def compared(material, *installations):
             yield _idle_memory(ours, size)
             for brush in BRUSHES:
                 times = in_turns(*(partial(desk.stroke_and_slide, brush) for desk in plain))
-                (stroke, slide), (earlier, _) = (map(median, zip(*pairs, strict=True)) for pairs in times)
+                (stroke, last, slide), (earlier, _, _) = (map(median, zip(*it, strict=True)) for it in times)
                 yield _against(f"a {brush} stroke reaches the preview, {size}", stroke, earlier, _STROKE)
+                if last > stroke:
+                    yield _against(f"the result follows that stroke's sketch, {size}", last, earlier, _STROKE)
             yield _against(f"a slider reaches the preview, against a stroke, {size}", slide, earlier, _SLIDER)
 
 

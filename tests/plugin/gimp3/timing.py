@@ -14,7 +14,7 @@ from tests.plugin.waiting import wait_for
 OK, CANCEL = "alt+o", "alt+c"
 BRUSHES = {"Keep": "alt+k", "Shadow": "alt+w"}
 
-_PATIENCE = 300  # seconds
+_PATIENCE, _SETTLED = 300, 2.5  # seconds
 _STROKE, _INK = 15, 32  # screen pixels: half a stroke's length, and how far from its middle it shows
 
 
@@ -42,7 +42,7 @@ class Desk:
             return time.perf_counter() - start
 
     def stroke_and_slide(self, brush):
-        """Seconds until the preview changes: from the end of a stroke, and from a new strength."""
+        """Seconds until the preview changes: first and last from the end of a stroke, and first from a new strength."""
         screen = self.gimp.screen
         with self.copy():
             dialog = self.gimp.choose(self.procedure)
@@ -57,11 +57,11 @@ class Desk:
             watched = region & ~inked, inked & (brush == "Keep")
             ends = (row - _STROKE, col), (row + _STROKE, col)
             screen.keys("alt+t", "ctrl+a", "5", "0")
-            slide = self._until_changed(dialog, *watched, partial(screen.xdotool, "key", "--delay", 0, "Tab"))
+            slide, _ = self._until_changed(dialog, *watched, partial(screen.xdotool, "key", "--delay", 0, "Tab"))
             self._await_calm()
             stroke = self._until_changed(dialog, *watched, partial(screen.drag, dialog, *ends))
             self.gimp.finish(CANCEL)
-        return stroke, slide
+        return *stroke, slide
 
     @contextmanager
     def copy(self):
@@ -88,16 +88,25 @@ class Desk:
     def _until_changed(self, dialog, region, hole, act):
         screen = self.gimp.screen
         box = screen.box_of(dialog)  # asking for it takes longer than a slider does
-        before = screen.grab_box(box)
+        places, changes = [np.flatnonzero(mask) for mask in (region, hole)], []
 
-        def has_changed():
-            now = screen.grab_box(box)
-            return np.any(now[region] != before[region]) or np.any(_pink(now[hole][None]) > _pink(before[hole][None]))
+        def look():
+            pixels = screen.grab_box(box).reshape(-1, 3)
+            return pixels[places[0]], _pink(pixels[None, places[1]])
 
+        def has_settled():
+            nonlocal seen
+            before, seen = seen, look()
+            now = time.perf_counter() - start
+            if np.any(seen[0] != before[0]) or np.any(seen[1] > before[1]):
+                changes.append(now)
+            return changes and now > changes[-1] + _SETTLED
+
+        seen = look()
         act()
         start = time.perf_counter()
-        wait_for(has_changed, "the preview to change")
-        return time.perf_counter() - start
+        wait_for(has_settled, "the preview to change")
+        return changes[0], changes[-1]
 
 
 def _pink(pixels):
