@@ -28,7 +28,6 @@ if MYPY:
 READING_SHARE = 0.45  # of a whole run
 
 _READ_AT_ONCE = 2 * 10**6  # pixels; reading more would keep the dialog waiting
-_SLOW_TO_READ = 8 * 10**6  # pixels; fewer have arrived before a sketch of them could
 _HEARTBEAT = 0.1  # seconds
 
 # Like a preview, but its `step` need not be whole.
@@ -78,6 +77,8 @@ class Job(object):
         self._searching = None  # type: Optional[Values]
         self._searched = None  # type: Optional[Values]
         self._sketched = None  # type: Optional[Tuple[int, Window, Optional[int]]]  # the ticket, and the view's step
+        self._reduced = None  # type: Optional[Inputs]  # the engine has had nothing but reduced pictures of these
+        self._before = None  # type: Optional[Sketch]
 
     def __enter__(self):
         # type: () -> Job
@@ -106,28 +107,37 @@ class Job(object):
 
     def get_ahead(self, inputs, values, strokes=()):
         # type: (Inputs, Values, Sequence[Stroke]) -> None
-        """Sets a ready engine searching a small picture, so that it works while a dialog is being built."""
+        """Sets a ready engine to work while a dialog is built: it searches a small picture, or sketches a large one."""
         canvas = self._document.canvas
-        if self._engine.is_ready and canvas.rows * canvas.cols <= _READ_AT_ONCE:
-            try:
+        if not self._engine.is_ready:
+            return
+        try:
+            if canvas.rows * canvas.cols <= _READ_AT_ONCE:
                 self.load(inputs, lambda _: None)
+                before = self.preview("before", canvas, 1, values, lambda _: None)  # later it would have to queue
+                self._before = Sketch(canvas, 1, canvas.rows, canvas.cols, before)
                 self._engine.send("search", ahead=True, **_search_for(values, strokes))
-            except Failure:
-                pass  # the dialog meets it again, and shows it
+            elif not strokes:
+                self._send_reduced(inputs, values)
+        except Failure:
+            pass  # the dialog meets it again, and shows it
 
-    def load(self, inputs, progress, sketch_with=None):
-        # type: (Inputs, Progress, Optional[Values]) -> None
-        """With values to `sketch_with`, a large picture is sent reduced first, and sketched while the rest arrives."""
+    def load(self, inputs, progress):
+        # type: (Inputs, Progress) -> None
         if inputs == self._loaded:
             return
-        self._loaded = self._searching = self._searched = None
+        self._loaded = self._searching = self._searched = self._before = None
         reading = Reading(self._action, self._document, inputs)
-        self._send(reading, progress, sketch_with)
+        if inputs != self._reduced:  # or its sketch would be abandoned
+            self._begin()
+        self._reduced = None
+        self._send(reading, progress)
         if self._translucent:
             wider = Reading(self._action, self._document, inputs, translucent=True)
             if wider.anchor != reading.anchor:
                 reading = wider
-                self._send(reading, lambda _: progress(1), None)
+                self._begin()
+                self._send(reading, lambda _: progress(1))
         self._loaded, self._replaced = inputs, reading.replaced
         self._anchor, self._light_anchor = reading.anchor, reading.light_anchor
 
@@ -166,10 +176,11 @@ class Job(object):
 
     def take_sketch(self):
         # type: () -> Optional[Sketch]
-        """One that has come since the last call, for the `load` or the `search` that is under way."""
+        """One that has come since the last call, of `get_ahead` or of the `search` that is under way."""
         reply = self._sketched and self._engine.take_sketch(self._sketched[0])
+        before, self._before = self._before, None
         if not (reply and self._sketched):
-            return None
+            return before
         (_, window, step), (rows, cols) = self._sketched, reply[0]["shape"]
         return Sketch(window, step or float(window.cols) / cols, rows, cols, reply[1][0])
 
@@ -196,12 +207,14 @@ class Job(object):
         heart = self._engine.wait(progress)[0]["heart"]
         return heart and (heart[0], heart[1])
 
-    def _send(self, reading, progress, sketch_with):
-        # type: (Reading, Progress, Optional[Values]) -> None
-        count, canvas, self._sketched = len(reading.readers), self._document.canvas, None
+    def _begin(self):
+        # type: () -> None
+        self._sketched = None
         self._engine.send("begin")
-        if sketch_with is not None and self._engine.is_ready and canvas.rows * canvas.cols >= _SLOW_TO_READ:
-            self._send_reduced(reading, sketch_with, share(progress, 0, 0))
+
+    def _send(self, reading, progress):
+        # type: (Reading, Progress) -> None
+        count = len(reading.readers)
         for index, (role, read) in enumerate(reading.readers):
             picture = read()
             if picture is not None:
@@ -210,14 +223,14 @@ class Job(object):
         self._engine.send("load", action=self._action.name)
         self._translucent = self._engine.wait(lambda _: progress(1))[0]["translucent"]
 
-    def _send_reduced(self, reading, values, progress):
-        # type: (Reading, Values, Progress) -> None
-        pictures = reading.reduced()
+    def _send_reduced(self, inputs, values):
+        # type: (Inputs, Values) -> None
+        pictures = Reading(self._action, self._document, inputs).reduced()
         for role, picture in pictures:
-            self._send_picture(role, picture, progress)
+            self._send_picture(role, picture, lambda _: None)
         if pictures:
             ticket = self._engine.send("sketch", action=self._action.name, options=_for_engine(values))
-            self._sketched = ticket, self._document.canvas, None
+            self._reduced, self._sketched = inputs, (ticket, self._document.canvas, None)
 
     def _send_picture(self, role, picture, progress):
         # type: (str, Picture, Progress) -> None

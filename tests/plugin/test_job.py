@@ -138,12 +138,12 @@ def test_a_large_picture_is_sketched_before_its_pixels_are_read_and_its_result_i
         wait_for(is_relit, "a sketch")
         return read(layer)
 
-    monkeypatch.setattr("srh_plugin.job._SLOW_TO_READ", 200 * 300)
+    monkeypatch.setattr("srh_plugin.job._READ_AT_ONCE", 0)
     sketches, expected = [], srh.harmonize(*document.pixels.values())
     with Job(HARMONIZE, document, Starter()) as job:
         wait_for(lambda: job._engine.is_ready, "the engine")
         document.reduced, document.layer_pixels = reduced, once_sketched
-        job.load(Inputs(REMOVAL), ignore, {})
+        job.get_ahead(Inputs(REMOVAL), {})
         job.run(Inputs(REMOVAL), {}, ignore)
     assert sketches[-1][:4] == (document.canvas, 2, 100, 150)
     assert document.added[0].pixels == expected.image[around(expected.region, 0).slices].tobytes()

@@ -1,5 +1,6 @@
 """A virtual screen with a window manager, a keyboard and a mouse."""
 
+import json
 import os
 import subprocess
 from contextlib import ExitStack
@@ -18,6 +19,14 @@ _NO_FRAMES = """<openbox_config xmlns="http://openbox.org/3.4/rc">
 <applications><application class="*"><decor>no</decor></application></applications>
 </openbox_config>"""
 
+# It stays beside GIMP. Going there for each command would take half a core from what is being timed.
+_HAND = """
+import json, subprocess, sys
+for line in sys.stdin:
+    done = subprocess.run(json.loads(line), stdin=subprocess.DEVNULL, capture_output=True, text=True, timeout=60)
+    print(json.dumps(done.stdout.strip()), flush=True)
+"""
+
 
 class Screen(ExitStack):
     def __init__(self, home, size=SIZE):
@@ -28,6 +37,8 @@ class Screen(ExitStack):
         self._environment = {"PATH": os.environ["PATH"], "HOME": str(home), "DISPLAY": self.display, "LANG": "C.UTF-8"}
         (settings := home / "openbox.xml").write_text(_NO_FRAMES)
         self._start("openbox", "--config-file", settings, env=self._environment, stdout=subprocess.DEVNULL)
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+        self._hand = self._start("/usr/bin/python3", "-I", "-c", _HAND, env=self._environment, **pipes)
         wait_for(lambda: self.xdotool("get_num_desktops"), "the window manager")
 
     def _start(self, *words, **options):
@@ -36,8 +47,10 @@ class Screen(ExitStack):
         return process
 
     def xdotool(self, *words):
-        command = host.command("xdotool", *words)
-        return subprocess.run(command, env=self._environment, capture_output=True, text=True, timeout=60).stdout.strip()
+        print(json.dumps(["xdotool", *map(str, words)]), file=self._hand.stdin, flush=True)
+        if not (answer := self._hand.stdout.readline()):
+            raise TimeoutError(f"xdotool {words} did not end.")
+        return json.loads(answer)
 
     def keys(self, *keys):
         self.xdotool("key", "--delay", 40, *keys)

@@ -436,7 +436,7 @@ def send_picture(self, role, picture, progress, real=job.Job._send_picture):
         progress(0)
         time.sleep(0.02)
     real(self, role, picture, progress)
-job._SLOW_TO_READ, job.Job._send_picture = 10**6, send_picture
+job.Job._send_picture = send_picture
 """
 
 

@@ -133,9 +133,8 @@ class Dialog:
             self._nothing_taken = False
             self._preview.canvas.show_outlines(None)
         self._window.set_response_sensitive(Gtk.ResponseType.OK, self._has_work())
-        values, view, viewport = settings.values(self._config), self._preview.view, self._preview.canvas.viewport
-        sketchy, self._has_sketch = view == "after" and viewport.fitted and not self._subject.strokes, False
-        self._job.load(inputs, partial(self._on_reading, inputs), values if sketchy else None)
+        self._has_sketch = False
+        self._job.load(inputs, partial(self._on_reading, inputs))
         self._show_sketch()
         if self._shown != inputs and not self._has_sketch:
             self._draw("before")
@@ -150,6 +149,7 @@ class Dialog:
             self._preview.show_nothing_taken()
             self._verdict.offer(None)
             return
+        view, viewport = self._preview.view, self._preview.canvas.viewport
         watched = None if view == "before" else ("after" if view == SPLIT else view, *viewport.needs())
         searching = partial(self._on_searching, wanted)
         self._job.search(settings.values(self._config), searching, self._subject.strokes, watched)
