@@ -1,6 +1,5 @@
 """Fetches a result's pixels from the engine, which draws each strip while GIMP takes in the one before."""
 
-from srh_plugin import seals
 from srh_plugin.document import Picture
 
 MYPY = False
@@ -24,13 +23,13 @@ class Block(Picture):
         # type: (int, int) -> bytes
         if self._coming != (top, rows):
             self._ask_for(top, rows)
-        (pixels,), self._coming = self._engine.wait(lambda _: None)[1], None
+        fields, (pixels,) = self._engine.wait(lambda _: None)
+        self.checksum, self._coming = fields["checksum"], None
         if top + rows < self.window.rows:
             self._ask_for(top + rows, min(rows, self.window.rows - top - rows))
-        self.checksum = seals.checksum(pixels, self.checksum if top else 0)
         return pixels
 
     def _ask_for(self, top, rows):
         # type: (int, int) -> None
-        self._engine.send("rows", block=self._name, top=top, rows=rows)
+        self._engine.send("rows", block=self._name, top=top, rows=rows, checksum=self.checksum if top else 0)
         self._coming = top, rows

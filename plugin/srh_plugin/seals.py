@@ -2,6 +2,7 @@
 
 import base64
 import struct
+import threading
 import zlib
 from collections import namedtuple
 from contextlib import closing
@@ -21,25 +22,33 @@ _HEADER = struct.Struct(">4I")  # format, rows, cols, checksum; the mask follows
 Seal = namedtuple("Seal", "checksum mask")
 
 
-def checksum(pixels, start=0):
-    # type: (bytes, int) -> int
-    return zlib.crc32(pixels, start) & 0xFFFFFFFF  # Python 2's is signed
-
-
 def checksum_of(picture):
     # type: (Picture) -> int
     total = 0
     with closing(picture):
         for strip in picture.strips():
-            total = checksum(picture.read(*strip), total)
+            total = zlib.crc32(picture.read(*strip), total) & 0xFFFFFFFF  # Python 2's is signed
     return total
 
 
-def to_bytes(seal, window):
-    # type: (Seal, Window) -> bytes
-    """ASCII, because GIMP's versions disagree on whether a parasite's bytes are signed."""
-    header = _HEADER.pack(_FORMAT, window.rows, window.cols, seal.checksum)
-    return base64.b64encode(header + (zlib.compress(seal.mask, 1) if seal.mask else b""))
+class Sealer(threading.Thread):
+    """Deflates a mask while its layer is being filled."""
+
+    def __init__(self, mask, window):
+        # type: (Optional[bytes], Window) -> None
+        threading.Thread.__init__(self)
+        self._mask, self._window = mask, window
+        self.start()
+
+    def run(self):
+        # type: () -> None
+        self._deflated = zlib.compress(self._mask, 1) if self._mask else b""
+
+    def to_bytes(self, checksum):
+        # type: (int) -> bytes
+        """ASCII, because GIMP's versions disagree on whether a parasite's bytes are signed."""
+        self.join()
+        return base64.b64encode(_HEADER.pack(_FORMAT, self._window.rows, self._window.cols, checksum) + self._deflated)
 
 
 def from_bytes(stored, window):

@@ -1,7 +1,5 @@
 """Finds the columns in which a strip of pixels holds anything. GIMP's Python has no NumPy."""
 
-from srh_plugin.mask_edits import ALL_OR_NOTHING
-
 MYPY = False
 if MYPY:
     from typing import Iterable, Optional, Tuple
@@ -9,18 +7,21 @@ if MYPY:
     Span = Optional[Tuple[int, int]]  # the first column, and the one after the last; None if there are none
 
 _TILE_COLS = 128
+_STEP = 16  # bytes
 
 
 def of_marks(strip, rows, cols):
     # type: (bytes, int, int) -> Span
-    """Where any byte is not zero."""
-    marks, stride = strip.translate(ALL_OR_NOTHING), len(strip) // rows
-    size, found = stride // cols, []
-    for start in range(0, len(marks), stride):
-        first = marks.find(b"\xff", start, start + stride)
-        if first >= 0:
-            found.append(((first - start) // size, (marks.rfind(b"\xff", first, start + stride) - start) // size + 1))
-    return joined(found)
+    """It holds every byte that is not zero. Only comparing is fast, so rows are held against the margins so far."""
+    stride = len(strip) // rows
+    before = after = b"\0" * stride
+    for start in range(0, len(strip), stride):
+        if not strip.startswith(before, start):
+            before = before[: (stride - len(strip[start : start + stride].lstrip(b"\0"))) // _STEP * _STEP]
+        if not strip.endswith(after, start, start + stride):
+            after = after[: (stride - len(strip[start : start + stride].rstrip(b"\0"))) // _STEP * _STEP]
+    size = stride // cols
+    return (len(before) // size, cols - len(after) // size) if len(before) < stride else None
 
 
 def joined(spans):

@@ -31,7 +31,7 @@ class Succession(object):
     def __init__(self, document, new_layers, superseded, new_channels=()):
         # type: (Document, Sequence[NewLayer], Sequence[int], Sequence[NewChannel]) -> None
         self._document, self._made, self.new_channels = document, new_layers, new_channels
-        self._stack = Stack(document.layers())
+        self._stack, self._sealers = Stack(document.layers()), [seals.Sealer(it.mask, it.window) for it in new_layers]
         self.new_layers, self.hidden = list(new_layers), [layer for layer in superseded if layer in self._stack]
         self.heirs = []  # type: List[Heir]
         self.removed = []  # type: List[int]
@@ -49,13 +49,13 @@ class Succession(object):
         made = self._made[index]
         exact = made.format == self._document.format and made.format.dtype != "float32"  # GIMP keeps these very bytes
         checksum = made.pixels.checksum if exact else seals.checksum_of(self._document.layer_pixels(layer))
-        return seals.to_bytes(seals.Seal(checksum, made.mask), made.window)
+        return self._sealers[index].to_bytes(checksum)
 
     def channel_seal(self, channel):
         # type: (int) -> bytes
         pixels = self._document.channel_pixels(channel)
         assert pixels is not None
-        return seals.to_bytes(seals.Seal(seals.checksum_of(pixels), None), pixels.window)
+        return seals.Sealer(None, pixels.window).to_bytes(seals.checksum_of(pixels))
 
     def _inherit(self, run):
         # type: (Run) -> None

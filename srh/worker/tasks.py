@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import threading
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -32,7 +33,7 @@ from srh.worker.recent import Recent
 from srh.worker.sketches import Show, Sketches
 from srh.worker.wire import Request
 
-Answer = tuple[dict[str, Any], Sequence[memoryview | Array]]
+Answer = tuple[dict[str, Any], Sequence[memoryview]]
 
 _BRUSHES = "mark", "keep", "heal"
 _EXTRAS = "synthesis", "channels", "light"  # these need the whole result
@@ -155,7 +156,8 @@ class Tasks:
 
     def rows(self, request: Request, progress: Progress) -> Answer:
         window, draw = self._blocks[request["block"]]
-        return {}, [draw(window.strip(request["top"], request["rows"]))]
+        pixels = np.ascontiguousarray(draw(window.strip(request["top"], request["rows"]))).data
+        return {"checksum": zlib.crc32(pixels, request["checksum"])}, [pixels]
 
     def _view(self, correction: Correction, request: Request, progress: Progress | None) -> Array:
         wanted = Options(**request["options"]), Window(*request["window"]), request["step"], request["light"]

@@ -28,7 +28,7 @@ and window of each: result, mask, confidence, and perhaps synthesis, subject, sh
 |         | options, light              |                                                                       |
 | render  | options, synthesis,         | blocks, probes                                                        |
 |         | channels, light             |                                                                       |
-| rows    | block, top, rows            | their pixels                                                          |
+| rows    | block, top, rows, checksum  | checksum, a CRC-32 that goes on from the given one; their pixels      |
 | stay    | folder, key, gimp_pid       | the news `staying`, once its card is posted; or the engine ends       |
 """
 
@@ -43,18 +43,11 @@ import sys
 import threading
 import traceback
 from collections.abc import Iterator, Sequence
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 from srh.errors import NothingToDoError, SRHError, is_out_of_memory
 
-if TYPE_CHECKING:
-    from srh.imaging.layout import Array
-
-    Block = memoryview | Array
-
 Request = dict[str, Any]
-
-_PIECE_ROWS = 32
 
 
 class Wire:
@@ -86,13 +79,12 @@ class Wire:
     def read_into(self, target: memoryview) -> None:
         self._incoming.readinto(target)  # type: ignore[attr-defined]
 
-    def reply(self, ticket: int, parts: Sequence[Block] = (), **fields: object) -> None:
+    def reply(self, ticket: int, parts: Sequence[memoryview] = (), **fields: object) -> None:
         header = {"ticket": ticket, "sizes": [part.nbytes for part in parts], **fields}
         with self._lock:
             if not self._outgoing.closed:
                 self._outgoing.write(b"\n" + json.dumps(header).encode() + b"\n")
-                for part in parts:
-                    self._outgoing.writelines(_in_pieces(part))
+                self._outgoing.writelines(parts)
                 self._outgoing.flush()
 
     def close(self, **last_news: object) -> None:
@@ -116,15 +108,6 @@ class Wire:
             disk_full = getattr(error, "errno", None) == errno.ENOSPC
             fault = "memory" if is_out_of_memory(error) else "disk" if disk_full else "bug"
             self.reply(ticket, fault=fault, text=traceback.format_exc())
-
-
-def _in_pieces(block: Block) -> Iterator[memoryview]:
-    """An array may be a window on a larger one, so its rows are gathered, a few at a time."""
-    if isinstance(block, memoryview):
-        return iter([block])
-    if block.flags.c_contiguous:
-        return iter([block.data])
-    return (block[top : top + _PIECE_ROWS].copy().data for top in range(0, len(block), _PIECE_ROWS))
 
 
 def _plain(value: object) -> object:

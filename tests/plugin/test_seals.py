@@ -11,10 +11,11 @@ SAVED = b"AAAAAQAAAAIAAAADAAAAB3gBY/j/n4HhPwAJ/AL+"
 
 
 def test_the_saved_form():
-    assert seals.from_bytes(SAVED, WINDOW) == seals.from_bytes(seals.to_bytes(SEAL, WINDOW), WINDOW) == SEAL
+    written = seals.Sealer(SEAL.mask, WINDOW).to_bytes(SEAL.checksum)
+    assert seals.from_bytes(SAVED, WINDOW) == seals.from_bytes(written, WINDOW) == SEAL
 
 
-@pytest.mark.parametrize("stored", [None, b"\xff", SAVED[:24], seals.to_bytes(seals.Seal(7, bytes(10**6)), WINDOW)])
+@pytest.mark.parametrize("stored", [None, b"\xff", SAVED[:24], seals.Sealer(bytes(10**6), WINDOW).to_bytes(7)])
 def test_a_damaged_seal_is_no_seal(stored):
     assert seals.from_bytes(stored, WINDOW) is None
 
