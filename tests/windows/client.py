@@ -41,7 +41,8 @@ class RawFiles(Document):
         return None if self.action is HARMONIZE else self._picture("selection", Format(1, "uint8"))
 
     def add_layers(self, above, new_layers, hide, progress, new_channels):
-        Path(f"{self.action.name}.raw").write_bytes(new_layers[0].pixels)
+        pixels = [b"".join(layer.pixels.read(*strip) for strip in layer.pixels.strips()) for layer in new_layers]
+        Path(f"{self.action.name}.raw").write_bytes(pixels[0])
         print(*new_layers[0].window)
         return list(range(3, 3 + len(new_layers)))
 
