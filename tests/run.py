@@ -28,6 +28,7 @@ WARM_UP = "-c", "from srh.pipeline import warm_up; warm_up()"
 QUICK, HEAVY = ("-m", "not heavy"), ("-m", "heavy")  # conftest.py says which tests are heavy
 ON_EVERY_CORE = "--numprocesses=logical", "--maxprocesses=4", "--dist=worksteal"
 WITH_INSTALLATION = "tests/install", "tests/plugin"
+GIVING_WAY = ("nice", "-n", "4") if os.name == "posix" else ()
 NONE_SELECTED = 5  # pytest's status
 
 
@@ -48,8 +49,8 @@ def build_environment():
     (site / "srh.pth").write_text("".join(os.path.relpath(path, site) + "\n" for path in folders))
 
 
-def python(*arguments, **options):
-    return subprocess.run([PYTHON, *arguments], cwd=ROOT, env=processes.clean_environment(), **options)
+def python(*arguments, through=(), **options):
+    return subprocess.run([*through, PYTHON, *arguments], cwd=ROOT, env=processes.clean_environment(), **options)
 
 
 def share_backbone():
@@ -91,12 +92,15 @@ def run_quick(arguments):
 
 
 def run_all(arguments):
-    """In three processes, which share no costly fixture. The quick tests begin while the hosts are built."""
+    """In three processes, which share no costly fixture. The quick tests begin while the hosts are built.
+
+    The installer's and the plug-ins' tests take the longest and often wait, so the others give way to them.
+    """
     quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
 
     def beside(*choice):
         compiled.result()
-        return python("-m", "pytest", "-p", "no:cacheprovider", *choice, *arguments, **quiet)
+        return python("-m", "pytest", "-p", "no:cacheprovider", *choice, *arguments, through=GIVING_WAY, **quiet)
 
     with ThreadPoolExecutor(3) as pool:
         compiled = pool.submit(python, *WARM_UP, capture_output=True)
