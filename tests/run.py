@@ -96,6 +96,7 @@ def run_all(arguments):
 
     The installer's and the plug-ins' tests take the longest and often wait, so the others give way to them.
     """
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin in each of hundreds of processes
     quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
 
     def beside(*choice):

@@ -1,6 +1,7 @@
 """Guards the scores on real photos, on every fourth scene of a benchmark that is not part of this repository."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,7 @@ import pytest
 SCORE = Path(__file__).resolve().parents[3] / "shared" / "benchmark" / "score.py"
 COLUMNS = "whole", "shadow", "colour", "texture", "edge", "outline"
 QUICK = "learned", "unselected"  # one suite for each action
+ONE_THREAD = {"NUMBA_NUM_THREADS": "1", "OPENCV_FOR_THREADS_NUM": "1"}  # the same bits for a fifth less processor time
 
 # About two points below what these scenes scored when the floors were set.
 FLOORS = {
@@ -50,7 +52,8 @@ pytestmark = pytest.mark.skipif(not SCORE.exists(), reason="the benchmark is not
 
 def score(suite, preset, folder):
     figures = folder / "figures.json"
-    subprocess.run([sys.executable, SCORE, suite, "--every", "4", "--preset", preset, "--json", figures], check=True)
+    command = [sys.executable, SCORE, suite, "--every", "4", "--preset", preset, "--json", figures]
+    subprocess.run(command, env={**os.environ, **ONE_THREAD}, check=True)
     return json.loads(figures.read_text())[suite]
 
 
