@@ -49,10 +49,15 @@ _TRACED: Kinds = {
     traced_staging.thin_legs: 10,
     traced_staging.face: 9,
 }
-_REAL: Kinds = {real_staging.real_photo: 4, real_staging.real_product: 3, real_staging.real_on_ground: 3}
+_REAL: Kinds = {
+    real_staging.real_photo: 3,
+    real_staging.real_ground: 3,
+    real_staging.real_product: 3,
+    real_staging.real_on_ground: 3,
+}
 
 SOURCES = {
     "raster": Source(scene.render, 3, _RASTER),
-    "traced": Source(tracing.render, 2, _TRACED),
+    "traced": Source(tracing.render, 3, _TRACED),
     "real": Source(scene.render, 2, _REAL),
 }

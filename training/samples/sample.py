@@ -95,8 +95,8 @@ def _framed(random: Random, scene: Scene) -> Scene:
         * pick(random, (log_uniform(random, 0.01, 0.35), random.random()), (4, 1))
     )
     plain = (colour + random.normal(0, random.uniform(0, 2), (side, side, 1))).clip(0, 255).astype(np.uint8)
-    pictures = (np.where(border[..., None], plain, picture) for picture in scene[:3])
-    return Scene(*pictures, *(values * ~border for values in scene[3:]))
+    pictures = (np.where(border[..., None], plain, picture) for picture in scene[:4])
+    return Scene(*pictures, *(values * ~border for values in scene[4:]))
 
 
 def _darkened(picture: Array, depth: Array) -> Array:

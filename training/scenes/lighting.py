@@ -102,7 +102,9 @@ def light_up(random: Random, assets: Assets, view: View, light: Light, shading: 
     mirrored, highlight = reflections(random, view, light.towards) if things.any() else (0, 0)
     direct = view.albedo * (1 - skylight) * sun[..., None] + (sun * (sheen + highlight))[..., None]
     glow = things[..., None] * (light.glow * np.array([1, 0.2, 0], np.float32) if light.glow else np.float32(0))
-    lit = Lit((view.albedo * skylight + mirrored) * sky[..., None], direct, view.relief, glow)
+    # Rough ground mirrors the sky, so in the shade its dark parts are paler and greyer than the sun shows them.
+    veil = float(view.albedo.mean()) * pick(random, (0, random.uniform(0, 0.25))) * (1 - view.printed)
+    lit = Lit(((view.albedo + veil[..., None]) * skylight + mirrored) * sky[..., None], direct, view.relief, glow)
     return lit, cast + ([shading.cast] if shading.cast else [])
 
 

@@ -25,7 +25,8 @@ class Scene(NamedTuple):
 
     photo: Array
     without_first: Array  # the photo without the shadow that most users would want gone
-    without_any: Array
+    without_any: Array  # These two are the photo times a gain, so they keep the shadow's noise and flat relief.
+    twin: Array  # a second photo without any shadow, with the noise and the relief of lit ground
     first: Array  # that shadow's matte
     every: Array  # the matte of all of them
     subject: Array  # things, people and print
@@ -36,7 +37,7 @@ class Scene(NamedTuple):
     @classmethod
     def unpacked(cls, channels: Array) -> Scene:
         """From (channels, side, side)."""
-        return cls(*(cv2.merge(list(channels[start : start + 3])) for start in (0, 3, 6)), *channels[9:])
+        return cls(*(cv2.merge(list(channels[start : start + 3])) for start in (0, 3, 6, 9)), *channels[12:])
 
     def packed(self) -> Array:
         return np.dstack(self).transpose(2, 0, 1)
@@ -54,7 +55,7 @@ def render(random: Random, assets: Assets, stage: Stage, side: int) -> Iterator[
         lights = [lit.under(cast[count:], cast[:count]) for count in removed]
         mattes = [1 - np.prod([1 - shadow.matte for shadow in cast[:count]], axis=0) for count in removed[1:]]
         contact = _bytes(-np.log1p(-_reduced(shading.contact, side)) / 2.2 * bool(cast))
-        yield photograph(random, stage, repainted, lights, mattes, side)._replace(contact=contact)
+        yield photograph(random, stage, repainted, lights, mattes, side, lit.under([], []))._replace(contact=contact)
 
 
 def _repainted(random: Random, view: View, pale: float) -> View:
@@ -81,12 +82,13 @@ def _with_base(random: Random, view: View, things: Array) -> View:
 
 
 def photograph(
-    random: Random, stage: Stage, view: View, lights: Sequence[Array], mattes: Sequence[Array], side: int
+    random: Random, stage: Stage, view: View, lights: Sequence[Array], mattes: Sequence[Array], side: int, twin: Array
 ) -> Scene:
     """Reduces the view's maps to `side`, and takes the pictures.
 
     `lights` are linear: with every shadow, then without the first if there are several, and then without any.
-    `mattes` are of the shadows that each of the later ones lacks. The scene's `contact` is left blank.
+    `mattes` are of the shadows that each of the later ones lacks. `twin` is the last of the lights with the sun's
+    relief. The scene's `contact` is left blank.
     """
     lights, mattes = [_reduced(light, side) for light in lights], mattes or [np.zeros_like(view.thing)]
     thing = cv2.resize(view.thing.astype(np.uint8), (side, side), interpolation=cv2.INTER_NEAREST_EXACT)
@@ -94,12 +96,13 @@ def photograph(
         level = np.quantile(lights[-1][thing > 0][::8].max(axis=1), 0.95)
     else:
         level = np.quantile(lights[-1][::4, ::4].mean(axis=2), 0.88)
-    photo, *others = shoot(random, lights, stage.key * random.uniform(0.9, 1.1) / max(float(level), 0.04))
+    exposure = stage.key * random.uniform(0.9, 1.1) / max(float(level), 0.04)
+    photo, *others, twin = shoot(random, lights, _reduced(twin, side), exposure)
     first, every = (_bytes(_reduced(matte, side)) for matte in (mattes[0], mattes[-1]))
     subject, blank = _bytes(_reduced(np.maximum(view.thing > 0, view.printed), side)), np.zeros_like(thing)
     unpaired = _bytes(subject < 255) if stage.is_real else blank
     others = others or [photo]
-    return Scene(photo, others[0], others[-1], first, every, subject, thing, blank, unpaired)
+    return Scene(photo, others[0], others[-1], twin, first, every, subject, thing, blank, unpaired)
 
 
 def _reduced(values: Array, side: int) -> Array:

@@ -232,12 +232,14 @@ def photograph(random: Random, assets: Assets, blur: float = 0) -> Surface:
             (down - down.mean()) * zoom + random.uniform(0.3, 0.7),
             cv2.BORDER_REFLECT,
         )
-        blank = np.zeros_like(across)
-        return Ground(
-            blurred(linear(seen), blur) * np.exp(colour_cast(random, 0.1) - 0.2) + 0.004,
-            blank + 1,
-            blank,
-            blank + UNKNOWN,
-        )
+        colours = blurred(linear(seen), blur) * np.exp(colour_cast(random, 0.1) - 0.2)
+        return photographed(random, colours, np.full_like(across, UNKNOWN))
 
     return surface
+
+
+def photographed(random: Random, colours: Array, printed: Array) -> Ground:
+    """Flat ground with a photo's linear colours. A share of their detail is taken to be the sun's relief."""
+    grey = cv2.transform(colours, np.full((1, 3), 1 / 3)) + 0.004
+    relief = (grey / blurred(grey, 3)).clip(0.15, 2.7) ** pick(random, (0, random.uniform(0, 0.5)))
+    return Ground((colours + 0.004) / relief[..., None], relief, np.zeros_like(grey), printed)

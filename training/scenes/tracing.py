@@ -76,7 +76,7 @@ def render(random: Random, assets: Assets, stage: Stage, side: int) -> Iterator[
         if front is not view:
             lights = _behind_glass(random, lights, front, view, stage.set.camera, lamps[0])
         shown = (lights[-1:], []) if random.random() < SHADOWLESS else (lights, mattes)
-        yield photograph(random, stage, view._replace(thing=front.thing), *shown, side)
+        yield photograph(random, stage, view._replace(thing=front.thing), *shown, side, lights[-1])
 
 
 class Tracer:
