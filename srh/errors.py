@@ -30,6 +30,10 @@ class NoBackdropError(NothingToDoError):
     """A white finish was asked for, but the picture has no plain backdrop or paper."""
 
 
+class NoLitGroundError(SRHError):
+    """The shadow or the edit leaves no lit ground to learn from."""
+
+
 class ModelError(SRHError):
     """The model's weights are missing or damaged, so no picture can be worked on. The message says how to get them."""
 

@@ -1,4 +1,4 @@
-"""Trains the model's head from nothing. Run it again to resume. See docs/training.md."""
+"""Trains the head and then the refiner, from nothing. Run it again to resume. See docs/training.md."""
 
 from __future__ import annotations
 
@@ -7,20 +7,29 @@ import json
 import sys
 import time
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import cv2
 import torch
 from threadpoolctl import threadpool_limits
 
+from srh.errors import ModelError
+from srh.model import weights
 from srh.model.store import backbone_weights
 from training.assets.library import Assets
 from training.assets.segmentation import segmented
 from training.dataset import HELD_OUT, SCENES, Shard, shard_path
+from training.head import train as head
+from training.head.network import Head
+from training.refiner import train as refiner
+from training.refiner.network import Refiner
 from training.run import Run, Settings, SettingsError
 from training.sources import SOURCES
-from training.train import BATCH, train, validate
+
+Figures = dict[str, float]
 
 _SHARDS = {"raster": 160, "traced": 100, "real": 60}
 _SAVE_EVERY, _VALIDATE_EVERY = 250, 2000  # steps
@@ -33,7 +42,7 @@ def render_missing(folder: Path, counts: Mapping[str, int], photos: Path) -> Non
     missing = [shard for shard in wanted if not shard_path(folder, *shard).exists()]
     if not missing:
         return
-    weights = backbone_weights() or sys.exit("Scenes are kept with the backbone's tokens, so it must be at hand.")
+    backbone = backbone_weights() or sys.exit("Scenes are kept with the backbone's tokens, so it must be at hand.")
     assets = Assets.cached(folder)
     for source, index in missing:
         if source == "real" and not assets.real_photos:
@@ -42,11 +51,11 @@ def render_missing(folder: Path, counts: Mapping[str, int], photos: Path) -> Non
             if len({photo.held_out for photo in assets.real_photos}) < 2:
                 sys.exit(f"{photos} has too few photos of things to hold some out.")
         began = time.process_time()
-        Shard.render(source, index, assets, weights, SCENES).save(shard_path(folder, source, index))
+        Shard.render(source, index, assets, backbone, SCENES).save(shard_path(folder, source, index))
         print(f"{source} shard {index}: {(time.process_time() - began) / SCENES:.2f} s a scene", flush=True)
 
 
-def train_to_the_end(folder: Path, run: Run) -> None:
+def train_to_the_end(folder: Path, run: Run, train: Callable[..., Figures], validate: Callable[..., Figures]) -> None:
     """Each report is printed, and added to the run's log.jsonl."""
     counts, steps = run.settings.shards, run.settings.steps
 
@@ -55,6 +64,7 @@ def train_to_the_end(folder: Path, run: Run) -> None:
 
     first = len(HELD_OUT)
     training = [shard for source in sorted(counts) for shard in shards(source, range(first, first + counts[source]))]
+    run.save()  # A run of no steps hands on the weights that it began with.
     while run.step < steps:
         began, count = time.process_time(), min(_SAVE_EVERY, steps - run.step)
         losses = train(run, training, count)
@@ -66,7 +76,7 @@ def train_to_the_end(folder: Path, run: Run) -> None:
         with (run.folder / "log.jsonl").open("a") as log:
             print(line, file=log)
         print(line, flush=True)
-    print(f"The weights are in {run.folder / 'head.npz'}")
+    print(f"The weights are in {run.weights}")
 
 
 def _shard_count(text: str) -> tuple[str, int]:
@@ -89,9 +99,10 @@ def main() -> None:
         help=f"shards of {SCENES} scenes to train on; a count of 0 only validates (default: %(default)s)",
     )
     parser.add_argument("--photos", type=Path, help="a folder of real photos, or of their ZIP archives (FOLDER/photos)")
-    parser.add_argument("--steps", type=int, default=220_000, help=f"of {BATCH} samples (default: %(default)s)")
+    parser.add_argument("--steps", type=int, default=220_000, help="for the head (default: %(default)s)")
+    parser.add_argument("--refiner-steps", type=int, default=60_000, help="for the refiner (default: %(default)s)")
     parser.add_argument("--seed", type=int, default=0, help="of the first weights and the samples' order")
-    parser.add_argument("--learning-rate", type=float, default=1, metavar="FACTOR", help="on the usual rate")
+    parser.add_argument("--learning-rate", type=float, default=1, metavar="FACTOR", help="on the head's rate")
     parser.add_argument("--start", metavar="WEIGHTS", help="begin from this head.npz instead of from nothing")
     parser.add_argument("--threads", type=int, default=1, help="for PyTorch (default: 1)")
     parser.add_argument("--render-only", action="store_true", help="stop once the shards are there")
@@ -105,16 +116,24 @@ def main() -> None:
 
     torch.set_num_threads(given.threads)
     cv2.setNumThreads(1)
+    folder, for_refiner = (
+        given.folder / "runs" / given.run,
+        replace(settings, learning_rate=refiner.LEARNING_RATE, start=None),
+    )
     try:
-        run = Run(given.folder / "runs" / given.run, settings) if not given.render_only else None
-    except (SettingsError, FileNotFoundError) as error:
+        head_run = Run(folder / "head", Head, settings)
+        refiner_run = Run(folder / "refiner", Refiner, replace(for_refiner, steps=given.refiner_steps))
+    except (SettingsError, ModelError) as error:
         parser.error(str(error))
     with threadpool_limits(1, "blas"):
         render_missing(given.folder, settings.shards, photos)
-        if run:
-            torch.set_flush_denormal(True)  # denormal numbers are slow
-            warnings.filterwarnings("ignore", "The value of the smallest subnormal")  # NumPy notices that
-            train_to_the_end(given.folder, run)
+        if given.render_only:
+            return
+        torch.set_flush_denormal(True)  # denormal numbers are slow
+        warnings.filterwarnings("ignore", "The value of the smallest subnormal")  # NumPy notices that
+        train_to_the_end(given.folder, head_run, head.train, head.validate)
+        steps = (partial(it, head=weights.load(head_run.weights)) for it in (refiner.train, refiner.validate))
+        train_to_the_end(given.folder, refiner_run, *steps)
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import torch
 from torch import Tensor
 
-from training.network import mixed_precision
+from training.layers import mixed_precision
 
 _MOMENTUM, _WEIGHT_DECAY = 0.92, 0.03
 _NEWTON_SCHULZ = 3.4445, -4.775, 2.0315

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -10,8 +11,8 @@ from typing import Any
 import torch
 from torch import Tensor
 
+from training.layers import UNet
 from training.muon import Muon
-from training.network import Head
 
 _MUON_RATE, _ADAM_RATE = 0.009, 1.2e-3
 _WARM_UP = 60  # steps
@@ -36,10 +37,10 @@ class Settings:
 class Run:
     """Resumes from the checkpoint in `folder`, if there is one."""
 
-    def __init__(self, folder: Path, settings: Settings) -> None:
+    def __init__(self, folder: Path, network: Callable[[], UNet], settings: Settings) -> None:
         torch.manual_seed(settings.seed)
         self.folder, self.settings, self.step = folder, settings, 0
-        self.model = Head()
+        self.model = network()
         resumes = (folder / "checkpoint.pt").exists()
         if settings.start and not resumes:
             self.model.load(Path(settings.start))
@@ -57,6 +58,10 @@ class Run:
             for part, state in zip(self._parts, states, strict=True):
                 part.load_state_dict(state)
 
+    @property
+    def weights(self) -> Path:
+        return self.folder / "weights.npz"
+
     def update(self, loss: Tensor) -> None:
         """One step. The learning rate warms up, and then falls linearly to zero at the run's end."""
         loss.backward()
@@ -71,10 +76,10 @@ class Run:
             average.lerp_(weight.detach(), 1 / min(self.step, _AVERAGED_STEPS))
 
     def save(self) -> None:
-        """Writes the averaged weights as `head.npz`, and then the checkpoint. Each replaces the last one whole."""
+        """Writes the averaged weights to `weights`, and then the checkpoint. Each replaces the last one whole."""
         self.folder.mkdir(parents=True, exist_ok=True)
         draft = self.folder / "draft"
         self.average.save(draft)
-        draft.replace(self.folder / "head.npz")
+        draft.replace(self.weights)
         torch.save((asdict(self.settings), self.step, [part.state_dict() for part in self._parts]), draft)
         draft.replace(self.folder / "checkpoint.pt")

@@ -59,5 +59,6 @@ _REAL: Kinds = {
 SOURCES = {
     "raster": Source(scene.render, 3, _RASTER),
     "traced": Source(tracing.render, 3, _TRACED),
+    "ground": Source(scene.render, 1, {staging.close_ground: 1}),
     "real": Source(scene.render, 2, _REAL),
 }

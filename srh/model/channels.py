@@ -15,7 +15,7 @@ CHANNELS = 16
 MARKED = np.float32(0.7)  # as the selection: of all shadows, only those that are marked are to go
 
 _OPPONENT = np.array([[1 / 3, 1 / 3, 1 / 3], [1.5, 0, -1.5], [-2, 4, -2]], np.float32)  # brightness, warmth, tint
-_VISIBLE = 0.02  # detail is compressed beyond this, so that faint and strong edges both register
+_VISIBLE = 0.02
 _STROKE_GLOW = 8  # pixels; a click alone would be too small to notice
 
 
@@ -53,11 +53,16 @@ def input_channels(photo: Array, guess: Array, hints: Hints) -> Array:
             after + np.array([1, 0, 0], np.float32),
             2 * (after - before),
             2 * (new - np.float32(np.quantile(middle[::4, ::4], 0.9))) + 0.5,
-            *(band / np.sqrt(4 * _VISIBLE * (np.abs(band) + _VISIBLE)) for band in bands),
+            *(compressed(band, _VISIBLE) for band in bands),
             hints.selection.astype(np.float32),
             *map(_stroke_channel, (hints.mark, hints.keep)),
         ]
     )
+
+
+def compressed(detail: Array, visible: float) -> Array:
+    """Linear up to `visible` and a square root beyond it, so that faint and strong edges both register."""
+    return detail / np.sqrt(4 * visible * (np.abs(detail) + visible))
 
 
 def _local_mean(values: Array, side: int) -> Array:

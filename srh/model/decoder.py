@@ -1,4 +1,4 @@
-"""Turns the head's output into a gain and three maps. `training/network.py` does the same in PyTorch.
+"""Turns the head's output into a gain and three maps. `training/head/network.py` does the same in PyTorch.
 
 The output has a cell for 2 × 2 of the pixels that the head saw. It holds a smooth gain, and coefficients that keep or
 flatten the picture's own frequency bands. So it can be applied at any size, and it cannot draw content.

@@ -83,3 +83,8 @@ def gelu(x: Array) -> Array:
 
 def sigmoid(x: Array) -> Array:
     return 0.5 + 0.5 * np.tanh(0.5 * x)
+
+
+def logit(probability: Array) -> Array:
+    """The inverse of `sigmoid`, within ±7."""
+    return np.log((probability + np.float32(1e-3)) / (np.float32(1.001) - probability))

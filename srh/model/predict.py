@@ -6,8 +6,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import cv2
@@ -19,15 +18,15 @@ from srh.imaging.grid import Window
 from srh.model import backbone, head
 from srh.model.channels import Hints, input_channels, logarithm
 from srh.model.decoder import FLARE, decode
-from srh.model.layers import sigmoid
+from srh.model.layers import Weights, sigmoid
 from srh.model.store import backbone_weights
+from srh.model.weights import HEAD, shipped
 
 BASE_SIDE = 256  # pixels a side, in a square picture: about the size of the scenes that the head was trained on
 
 _CACHED = 3  # photos
 _MOST_ENLARGED = 2  # times, for a picture that is smaller than that
 
-_head_weights = cache(head.load)
 _cache: ContextVar[list[Features]] = ContextVar("feature_cache")
 
 
@@ -46,6 +45,7 @@ class Features:
 
     photo: Array
     tokens: Array  # (token rows, token cols, FEATURES); zeros without the backbone
+    weights: Weights = field(default_factory=lambda: shipped(HEAD))  # the head's
 
     @classmethod
     def of(cls, photo: Array, use_backbone: bool = True) -> Features:
@@ -72,7 +72,7 @@ class Features:
         for piece, count, length in zip(window.slices, self.tokens.shape[:2], self.photo.shape[:2], strict=True):
             tokens.append(slice(piece.start * count // length, -(-piece.stop * count // length)))
             box.append(slice(tokens[-1].start * length // count, -(-tokens[-1].stop * length // count)))
-        return tuple(box), Features(self.photo[tuple(box)], self.tokens[tuple(tokens)])
+        return tuple(box), Features(self.photo[tuple(box)], self.tokens[tuple(tokens)], self.weights)
 
     def predict(self, guess: Array, hints: Hints, side: int | None = None, mirrored: bool = False) -> Prediction:
         """Runs the head once, on about `side` or `self.side` pixels squared. `guess` has the photo's form.
@@ -84,7 +84,7 @@ class Features:
         selection, mark, keep = (resize(hint.astype(np.float32), small) for hint in hints)
         small_photo, small_guess = (logarithm(resize(picture, small)) for picture in (self.photo, guess))
         inputs = input_channels(small_photo, small_guess, Hints(selection, mark > 0, keep > 0))
-        output = head.forward(_head_weights(), inputs[:, ::step], self.tokens[:, ::step])[:, ::step]
+        output = head.forward(self.weights, inputs[:, ::step], self.tokens[:, ::step])[:, ::step]
 
         log_photo, log_guess = (logarithm(_channels_first(picture)) for picture in (self.photo, guess))
         gain, shadow, subject, log_error = decode(_channels_first(output), log_photo, log_guess)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from srh.errors import NothingToDoError, SRHError
+from srh.errors import NoLitGroundError, NothingToDoError
 from srh.imaging.grid import Grid
 from srh.imaging.progress import Progress
 from srh.imaging.threads import parallel_map
@@ -33,7 +33,7 @@ def solve_crops(solve: Callable[[Grid], Solution], crops: list[Crop], progress: 
         return None
 
     solutions: list[Solution | None] = []
-    with suppress(SRHError):
+    with suppress(NoLitGroundError):
         for solution in parallel_map(own_share, crops):
             solutions.append(solution)
             progress(len(solutions) / len(crops))

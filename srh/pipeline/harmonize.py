@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from srh.errors import NothingToDoError, SRHError
+from srh.errors import NoLitGroundError, NothingToDoError
 from srh.harmonization import auto
 from srh.harmonization.lit_ground import restore_weight, with_restored_photo
 from srh.harmonization.paper import as_published, difference_region
@@ -101,7 +101,7 @@ def _changes(originals: Originals, working: Working) -> Changes:
         patch = find_patch(working)
         return Changes.known(working.photo, working.removal, patch)
     if np.abs(working.removal - working.photo)[working.opaque].mean() > _GLOBAL_EDIT:
-        raise SRHError(NO_LIT_AREA)
+        raise NoLitGroundError(NO_LIT_AREA)
     likeness = "almost identical" if working.differs.any() else "identical"
     raise NothingToDoError(
         f"The removal is {likeness} to the photo, so remove the shadow on its layer first, "

@@ -9,7 +9,7 @@ from typing import Any
 import cv2
 import numpy as np
 
-from srh.errors import SRHError
+from srh.errors import NoLitGroundError
 from srh.imaging.arrays import Array
 from srh.imaging.grid import Grid, Window, around
 from srh.imaging.masks import remove_specks
@@ -86,9 +86,9 @@ class Working:
         return replace(self, grid=self.grid.part(cells), centres=(self.centres[0][box], self.centres[1][box]), **parts)
 
     def scene(self, region: Array, resampled: bool = False) -> Scene:
-        """Raises SRHError if the mask `region` leaves no lit ground to learn from."""
+        """Raises NoLitGroundError if the mask `region` leaves no lit ground to learn from."""
         source = self.allowed & ~region
         if not source.any():
-            raise SRHError(_NO_SAMPLES if self.marked_source else NO_LIT_AREA)
+            raise NoLitGroundError(_NO_SAMPLES if self.marked_source else NO_LIT_AREA)
         grain = (self.centres[0] - self.photo, self.centres[1] - self.removal) if self.grid.cell > 1 else None
         return Scene(self.photo, self.removal, region & self.opaque, source, self.opaque, grain, resampled)

@@ -33,6 +33,11 @@ class Pair(NamedTuple):
     photo: Array
     relit: Array
     shadow: Array  # (side, side), 0..1
+    relief: Array  # what the whole scene's twin has and its relit photo lacks: the sun's relief, less amplified noise
+
+    @property
+    def twin(self) -> Array:
+        return self.relit + self.shadow[..., None] * self.relief
 
     @property
     def gain(self) -> Array:
@@ -44,18 +49,24 @@ class Pair(NamedTuple):
         return self.shadow > 0.6 * self.shadow.max()
 
 
-def removal(random: Random, pair: Pair) -> tuple[Array, Array, Array]:
-    """The photo, a removal, and that removal with its light put right."""
+class Removal(NamedTuple):
+    edited: Array
+    target: Array  # that with its light put right
+    twin: Array  # and with its grain put right too
+
+
+def removal(random: Random, pair: Pair) -> tuple[Array, Removal]:
+    """The photo, which may have gained marks, and a removal of its shadow."""
     maker = pick(random, (_slider, _algorithm, _generated, _faultless, _cloned), (40, 14, 26, 17, 3))
-    photo, (edited, target) = pair.photo, maker(random, pair)
+    photo, made = pair.photo, maker(random, pair)
     if random.random() < 0.22:  # marks were healed away, or painted in
         marks = blurred((noise(random, len(photo), random.uniform(8, 40)) > 1.6) & (distance(pair.core) < 4), 0.5)
         colour = np.exp(random_albedo(random) / 2.2)
         if random.random() < 0.6:
             photo = lerp(photo, photo * colour, marks)
         else:
-            edited, target = lerp(edited, colour, marks), lerp(target, colour, marks)
-    return photo, edited.clip(0, 1), target
+            made = Removal(*(lerp(picture, colour, marks) for picture in made))
+    return photo, made._replace(edited=made.edited.clip(0, 1))
 
 
 def patch(random: Random, pair: Pair) -> Array:
@@ -98,7 +109,7 @@ def _mask(random: Random, pair: Pair) -> Array:
     return blurred(painted, log_uniform(random, 0.5, 4)) * smooth_uniform(random, side, random.uniform(0.7, 1), 1)
 
 
-def _slider(random: Random, pair: Pair) -> tuple[Array, Array]:
+def _slider(random: Random, pair: Pair) -> Removal:
     photo, core = pair.photo, pair.core
     before = float(photo[core].mean()) + 0.004
     share = pick(random, (random.uniform(0.5, 1.2), random.normal(1, 0.12)))
@@ -114,10 +125,10 @@ def _slider(random: Random, pair: Pair) -> tuple[Array, Array]:
     else:
         lifted = (photo + 1e-5) ** float(np.log(after) / np.log(before))
     lifted = lifted * np.exp(colour_cast(random, 0.04) * (random.random() < 0.2))
-    return lerp(photo, np.minimum(lifted, pick(random, (1, 9))), _mask(random, pair)), pair.relit
+    return Removal(lerp(photo, np.minimum(lifted, pick(random, (1, 9))), _mask(random, pair)), pair.relit, pair.twin)
 
 
-def _algorithm(random: Random, pair: Pair) -> tuple[Array, Array]:
+def _algorithm(random: Random, pair: Pair) -> Removal:
     """One gain through an estimated matte."""
     lost = pair.gain
     gain = lost[pair.core].mean(axis=0)
@@ -128,14 +139,14 @@ def _algorithm(random: Random, pair: Pair) -> tuple[Array, Array]:
     result = apply_gain(pair.photo, matte[..., None] * (gain + error))
     if random.random() < 0.3:  # the outline is smeared over
         result = lerp(result, blurred(result, 1.5), np.clip(4 * matte * (1 - matte), 0, 1))
-    return result, pair.relit
+    return Removal(result, pair.relit, pair.twin)
 
 
 def _twin(random: Random, pair: Pair) -> Array:
     """As if shot again: with relief of the sun's own, and with leaves that moved."""
     side, grey = len(pair.photo), _grey(pair.relit)
-    relief = (grey - np.roll(grey, random.integers(-1, 2, 2), (0, 1))).clip(-0.1, 0.1) * random.uniform(0, 1.5)
-    twin = pair.relit * (1 + relief * pair.shadow)[..., None]
+    relief = (grey - np.roll(grey, random.integers(-1, 2, 2), (0, 1))).clip(-0.1, 0.1) * random.uniform(0, 1)
+    twin = pair.twin * (1 + relief * pair.shadow)[..., None]
     if random.random() < 0.5:
         move = np.column_stack([np.eye(2), random.normal(0, 0.4, 2)])
         moved = cv2.warpAffine(twin, move, (side, side), borderMode=cv2.BORDER_REFLECT)
@@ -143,10 +154,10 @@ def _twin(random: Random, pair: Pair) -> Array:
     return twin
 
 
-def _generated(random: Random, pair: Pair) -> tuple[Array, Array]:
+def _generated(random: Random, pair: Pair) -> Removal:
     """Nearly right, as a network's result is: with a ghost of the shadow, blotches, blur or noise."""
     side, lost = len(pair.photo), pair.gain
-    target = _twin(random, pair) if random.random() < 0.4 else pair.relit
+    target, twin = [_twin(random, pair)] * 2 if random.random() < 0.4 else (pair.relit, pair.twin)
     if random.random() < 0.35:  # a share of the shadow is left
         error = logarithm(lerp(pair.relit, pair.photo, np.float32(log_uniform(random, 0.08, 0.7))))
         error -= logarithm(pair.relit)
@@ -165,23 +176,22 @@ def _generated(random: Random, pair: Pair) -> tuple[Array, Array]:
     if random.random() < 0.45:  # it went over the lit ground too
         error += gain_error(random, side, log_uniform(random, 0.005, 0.05), 0)
     spoilt = apply_gain(target, error)
-    if random.random() < 0.35:  # the photo has the detail that it lost, and the texture stage brings that back
-        spoilt, target = (
-            blurred(picture, sigma) for sigma in [random.uniform(0.4, 0.9)] for picture in (spoilt, target)
-        )
+    if random.random() < 0.35:  # The photo has the detail that it lost, and the refiner brings that back.
+        sigma = log_uniform(random, 0.4, 1.6)
+        spoilt, target = blurred(spoilt, sigma), blurred(target, sigma)
     if random.random() < 0.15:
-        spoilt = spoilt + noise(random, side, 1, 3) * pair.shadow[..., None] * random.uniform(0.005, 0.035)
-    return spoilt, target
+        spoilt = spoilt + noise(random, side, 1, 3) * pair.shadow[..., None] * log_uniform(random, 0.005, 0.07)
+    return Removal(spoilt, target, twin)
 
 
-def _faultless(random: Random, pair: Pair) -> tuple[Array, Array]:
+def _faultless(random: Random, pair: Pair) -> Removal:
     target = _twin(random, pair).clip(0, 1)
-    return target, target
+    return Removal(target, target, target)
 
 
-def _cloned(random: Random, pair: Pair) -> tuple[Array, Array]:
+def _cloned(random: Random, pair: Pair) -> Removal:
     cover = blurred(distance(pair.shadow > 0.03) < random.uniform(1, 8), random.uniform(0.5, 2))
     smooth = blurred(pair.relit, 5.5)
     cloned = smooth + np.roll(pair.relit - smooth, random.integers(12, 60, 2), (0, 1)) * pick(random, (1, 0), (4, 1))
     faulty = apply_gain(cloned, gain_error(random, len(cover), log_uniform(random, 0.015, 0.13)))
-    return lerp(pair.photo, faulty, cover), lerp(pair.relit, cloned, cover)
+    return Removal(lerp(pair.photo, faulty, cover), *[lerp(pair.relit, cloned, cover)] * 2)

@@ -24,6 +24,7 @@ class Sample(NamedTuple):
     photo: Array
     guess: Array  # a removal, the model's earlier prediction, or the photo itself
     target: Array
+    grain: Array  # what the target lacks of lit ground's noise and relief
     hints: Hints
     shadow: Array
     subject: Array  # or UNKNOWN
@@ -41,10 +42,12 @@ def first_sample(random: Random, scene: Scene) -> Sample:
         deeper = (contact / max(contact.max(), 0.06)) ** random.uniform(1.5, 3) * max(random.uniform(-0.4, 1.3), 0)
         photo = _darkened(photo, deeper)
         first = every if np.array_equal(scene.without_first, scene.without_any) else _darkened(first, deeper)
-    one, all_ = _pair(photo, first, scene.first), _pair(photo, every, scene.every)
+    relief = cv2.subtract(scene.twin, scene.without_any, dtype=cv2.CV_32F) / 255
+    one, all_ = _pair(photo, first, scene.first, relief), _pair(photo, every, scene.every, relief)
     nothing = np.zeros(scene.first.shape, bool)
     hints, subject = Hints(np.ones(nothing.shape, np.float32), nothing, nothing), scene.subject / np.float32(255)
-    whole = Sample(photo, photo, every, hints, all_.shadow, subject, scene.unpaired, random.random() < 0.08)
+    no_backbone = random.random() < 0.08
+    whole = Sample(photo, photo, every, all_.twin - every, hints, all_.shadow, subject, scene.unpaired, no_backbone)
     if np.count_nonzero(one.shadow > 0.5) < _LEAST:
         chosen = gestures.selection_around(random, gestures.somewhere(random, photo[..., 1]))
         return pick(random, (whole, whole._replace(hints=hints._replace(selection=chosen.astype(np.float32)))))
@@ -53,11 +56,12 @@ def first_sample(random: Random, scene: Scene) -> Sample:
         return _with_strokes(random, whole, scene)
     pair = all_ if random.random() < 0.2 and task != "clicked" else one
     if task == "clicked" and np.count_nonzero(all_.shadow - one.shadow > 0.5) > 4 * _LEAST and random.random() < 0.25:
-        pair = Pair(photo, apply_gain(photo, all_.gain - one.gain), all_.shadow - np.minimum(one.shadow, all_.shadow))
+        others = np.maximum(all_.shadow - one.shadow, 0)
+        pair = pair._replace(relit=apply_gain(photo, all_.gain - one.gain), shadow=others)
     if random.random() < 0.3 and task != "clicked":
         share = _some_parts(random, pair.shadow)
-        pair = Pair(photo, lerp(photo, pair.relit, share), pair.shadow * share)
-    sample = whole._replace(target=pair.relit, shadow=pair.shadow)
+        pair = pair._replace(relit=lerp(photo, pair.relit, share), shadow=pair.shadow * share)
+    sample = whole._replace(target=pair.relit, grain=pair.twin - pair.relit, shadow=pair.shadow)
     if task == "clicked":  # a click takes one caster's shadow, even where another one touches it
         clicked = Hints(MARKED * hints.selection, gestures.clicks_in(random, pair.shadow > 0.5), nothing)
         return sample._replace(hints=clicked)
@@ -68,10 +72,9 @@ def first_sample(random: Random, scene: Scene) -> Sample:
             return _with_strokes(random, sample, scene)
         edited, patched = removals.patch(random, pair).clip(0, 1), hints._replace(selection=-chosen.astype(np.float32))
         return sample._replace(photo=edited, guess=edited, hints=patched, no_backbone=True)
-    photo, edited, target = removals.removal(random, pair)
-    sample = sample._replace(
-        photo=photo, guess=edited, target=target, hints=hints._replace(selection=0 * hints.selection)
-    )
+    photo, (edited, target, twin) = removals.removal(random, pair)
+    unselected = hints._replace(selection=0 * hints.selection)
+    sample = sample._replace(photo=photo, guess=edited, target=target, grain=twin - target, hints=unselected)
     left = all_.shadow - pair.shadow > 0.5
     if np.count_nonzero(left) > _LEAST and random.random() < 0.2:  # the user also marks what the removal left out
         around = gestures.selection_around(random, left).astype(np.float32)
@@ -103,10 +106,10 @@ def _darkened(picture: Array, depth: Array) -> Array:
     return picture * np.exp(-depth)[..., None]
 
 
-def _pair(photo: Array, relit: Array, matte: Array) -> Pair:
+def _pair(photo: Array, relit: Array, matte: Array, relief: Array) -> Pair:
     """The matte is scaled to reach 1, and is 0 where the sun would not have shone anyway."""
     shows = ramp(blurred(relit[..., 1] - photo[..., 1], 1.5), 0.002, 0.015)
-    return Pair(photo, relit, matte / np.float32(max(matte.max(), 90)) * shows)
+    return Pair(photo, relit, matte / np.float32(max(matte.max(), 90)) * shows, relief)
 
 
 def _some_parts(random: Random, shadow: Array) -> Array:

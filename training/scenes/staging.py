@@ -139,6 +139,15 @@ def bare_ground(random: Random, assets: Assets) -> Stage:
     return Stage(Set(_camera(random, 1.57, 0, 0.02), floor), light, log_uniform(random, 0.2, 0.9))
 
 
+def close_ground(random: Random, assets: Assets) -> Stage:
+    """A part of a large photo: one or two materials, and the edge of a deep shadow that is larger than the view."""
+    floor = pick(random, (surfaces.material, surfaces.patchwork, surfaces.photograph), (4, 5, 1))(random, assets)
+    depth = _depth(random, random.uniform(0.7, 2.6), pick(random, (0, 0.08, 0.17, 0.3), (2, 4, 3, 1)))
+    light = replace(_daylight(random, False, 1), depth=depth, softness=(0.5, 5), stray_scale=log_uniform(random, 1, 2))
+    light = replace(light, bounce=pick(random, (0, 0.25), (3, 1)), bulk=0.35)
+    return Stage(Set(_camera(random, random.uniform(0.8, 1.57)), floor), light, log_uniform(random, 0.15, 0.95))
+
+
 def stained_ground(random: Random, assets: Assets) -> Stage:
     stage = bare_ground(random, assets)
     return stage._replace(set=replace(stage.set, floor=surfaces.stained(random, stage.set.floor)))

@@ -14,7 +14,8 @@ from torch.nn import functional
 from srh.imaging.arrays import Array
 from srh.model.channels import input_channels, logarithm
 from training.fields import halved
-from training.network import Decoded, Head, decode, mixed_precision, resize
+from training.head.network import Decoded, Head, decode
+from training.layers import mixed_precision, resize
 from training.samples.sample import Sample
 from training.scenes.view import UNKNOWN
 

@@ -1,4 +1,4 @@
-"""The training loop, and validation on held-out scenes."""
+"""The head's training loop, and validation on held-out scenes."""
 
 from __future__ import annotations
 
@@ -12,10 +12,11 @@ from torch import Tensor
 
 from srh.imaging.arrays import Array
 from training.dataset import TOKEN_STEP, Shard
-from training.fields import Random, pick
-from training.loss import Batch, losses, predict
-from training.network import Head, resize_channels_last
+from training.head.loss import Batch, losses, predict
+from training.head.network import Head
+from training.layers import resize_channels_last
 from training.run import Run
+from training.samples.drawing import draw
 from training.samples.sample import Sample, first_sample, next_sample
 from training.scenes.scene import Scene
 
@@ -24,7 +25,6 @@ BATCH = 8  # samples
 _FOLLOW_UPS = 3  # samples in a batch that begin from the model's own earlier prediction, as its second pass does
 _QUEUE = 24  # follow-ups that wait, so that a batch does not repeat the one before
 _DROPOUT = 0.15  # of the tokens' channels
-_FAINT = 4  # levels of 255; a scene whose shadows change it less on average is drawn less often
 _COARSE_TOKENS = 0.25  # of the batches have few tokens for their pixels, as in the second pass
 
 
@@ -38,7 +38,8 @@ def train(run: Run, shards: Sequence[Shard], steps: int) -> dict[str, float]:
     means: Counter[str] = Counter()
     for _ in range(steps):
         drawn = [queue.pop(random.integers(len(queue))) for _ in range(_FOLLOW_UPS * (len(queue) > _QUEUE))]
-        samples, stored = zip(*drawn, *(_draw(random, shards) for _ in range(BATCH - len(drawn))), strict=True)
+        scenes = (draw(random, shards) for _ in range(BATCH - len(drawn)))
+        samples, stored = zip(*drawn, *((first_sample(random, scene), it) for scene, it in scenes), strict=True)
         kept = (random.random((BATCH, 1, 1, stored[0].shape[2]), np.float32) > _DROPOUT) / np.float32(1 - _DROPOUT)
         tokens = _tokens(samples, stored) * torch.from_numpy(kept)
         if random.random() < _COARSE_TOKENS:
@@ -83,22 +84,3 @@ def validate(model: Head, shards: Sequence[Shard]) -> dict[str, float]:
 def _tokens(samples: Sequence[Sample], stored: Sequence[Array] | Array) -> Tensor:
     steps = torch.tensor([0 if sample.no_backbone else TOKEN_STEP for sample in samples])
     return torch.from_numpy(np.array(stored)) * steps[:, None, None, None]
-
-
-def _draw(random: Random, shards: Sequence[Shard]) -> tuple[Sample, Array]:
-    """A random scene, turned and flipped. Its tokens are only moved with it, which is near what the backbone gives."""
-    while True:
-        shard = pick(random, shards)
-        index = random.integers(len(shard.kinds))
-        turns, order = pick(random, range(4), (12, 1, 1, 1)), pick(random, (1, -1))
-        scene = Scene.unpacked(np.ascontiguousarray(np.rot90(shard.channels[index], turns, (1, 2))[:, :, ::order]))
-        if not _rejects(random, scene):
-            return first_sample(random, scene), np.rot90(shard.tokens[index], turns)[:, ::order]
-
-
-def _rejects(random: Random, scene: Scene) -> bool:
-    """Scenes whose shadows hardly show are often passed over, and at times those with no shadow on the subject."""
-    if 0 < cv2.norm(scene.photo, scene.without_any, cv2.NORM_L1) / scene.photo.size < _FAINT * random.random():
-        return True
-    solid = cv2.erode(scene.subject, np.ones((9, 9), np.uint8)) > 230
-    return random.random() < 0.3 and not (solid & (scene.every > 40)).any()

@@ -1,0 +1,1 @@
+"""Training of the head, which estimates the light on a thumbnail."""

@@ -1,0 +1,1 @@
+"""Training of the refiner, which corrects the head's result at full size."""
