@@ -8,7 +8,6 @@ import sys
 import time
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -24,6 +23,7 @@ from training.assets.segmentation import segmented
 from training.dataset import HELD_OUT, SCENES, Shard, shard_path
 from training.head import train as head
 from training.head.network import Head
+from training.layers import UNet
 from training.refiner import train as refiner
 from training.refiner.network import Refiner
 from training.run import Run, Settings, SettingsError
@@ -31,7 +31,7 @@ from training.sources import SOURCES
 
 Figures = dict[str, float]
 
-_SHARDS = {"raster": 160, "traced": 100, "real": 60}
+_SHARDS = {"raster": 140, "traced": 80, "real": 60, "ground": 40, "pigment": 16}
 _SAVE_EVERY, _VALIDATE_EVERY = 250, 2000  # steps
 
 
@@ -56,7 +56,7 @@ def render_missing(folder: Path, counts: Mapping[str, int], photos: Path) -> Non
 
 
 def train_to_the_end(folder: Path, run: Run, train: Callable[..., Figures], validate: Callable[..., Figures]) -> None:
-    """Each report is printed, and added to the run's log.jsonl."""
+    """Each report is printed, and added to a log beside the weights."""
     counts, steps = run.settings.shards, run.settings.steps
 
     def shards(source: str, indices: range) -> list[Shard]:
@@ -73,7 +73,7 @@ def train_to_the_end(folder: Path, run: Run, train: Callable[..., Figures], vali
             report |= {source: validate(run.average, shards(source, HELD_OUT)) for source in counts}
         run.save()
         line = json.dumps(json.loads(json.dumps(report), parse_float=lambda text: round(float(text), 4)))
-        with (run.folder / "log.jsonl").open("a") as log:
+        with run.weights.with_suffix(".jsonl").open("a") as log:
             print(line, file=log)
         print(line, flush=True)
     print(f"The weights are in {run.weights}")
@@ -102,31 +102,33 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=220_000, help="for the head (default: %(default)s)")
     parser.add_argument("--refiner-steps", type=int, default=60_000, help="for the refiner (default: %(default)s)")
     parser.add_argument("--seed", type=int, default=0, help="of the first weights and the samples' order")
-    parser.add_argument("--learning-rate", type=float, default=1, metavar="FACTOR", help="on the head's rate")
-    parser.add_argument("--start", metavar="WEIGHTS", help="begin from this head.npz instead of from nothing")
+    parser.add_argument("--learning-rate", type=float, default=1, metavar="FACTOR", help="on the usual rates")
+    parser.add_argument("--start", type=Path, metavar="FOLDER", help="begin from its head.npz and refiner.npz")
     parser.add_argument("--threads", type=int, default=1, help="for PyTorch (default: 1)")
     parser.add_argument("--render-only", action="store_true", help="stop once the shards are there")
     given = parser.parse_args()
-    settings = Settings(dict(given.shards), given.steps, given.seed, given.learning_rate, given.start)
-    if not given.render_only and not any(settings.shards.values()):
+    counts = dict(given.shards)
+    if not given.render_only and not any(counts.values()):
         parser.error("--shards gives nothing to train on")
     photos = given.photos or given.folder / "photos"
-    if "real" in settings.shards and not photos.is_dir():
+    if "real" in counts and not photos.is_dir():
         parser.error(f"The source 'real' needs photos, but there is no folder {photos}. Name one with --photos.")
 
     torch.set_num_threads(given.threads)
     cv2.setNumThreads(1)
-    folder, for_refiner = (
-        given.folder / "runs" / given.run,
-        replace(settings, learning_rate=refiner.LEARNING_RATE, start=None),
-    )
+
+    def run(name: str, network: Callable[[], UNet], steps: int, rate: float) -> Run:
+        start = given.start and str(given.start / f"{name}.npz")
+        settings = Settings(counts, steps, given.seed, rate * given.learning_rate, start)
+        return Run(given.folder / "runs" / given.run / f"{name}.npz", network, settings)
+
     try:
-        head_run = Run(folder / "head", Head, settings)
-        refiner_run = Run(folder / "refiner", Refiner, replace(for_refiner, steps=given.refiner_steps))
+        head_run = run("head", Head, given.steps, 1)
+        refiner_run = run("refiner", Refiner, given.refiner_steps, refiner.LEARNING_RATE)
     except (SettingsError, ModelError) as error:
         parser.error(str(error))
     with threadpool_limits(1, "blas"):
-        render_missing(given.folder, settings.shards, photos)
+        render_missing(given.folder, counts, photos)
         if given.render_only:
             return
         torch.set_flush_denormal(True)  # denormal numbers are slow

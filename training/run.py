@@ -35,32 +35,28 @@ class Settings:
 
 
 class Run:
-    """Resumes from the checkpoint in `folder`, if there is one."""
+    """Trains the file `weights`. It resumes from the checkpoint beside that, if there is one."""
 
-    def __init__(self, folder: Path, network: Callable[[], UNet], settings: Settings) -> None:
+    def __init__(self, weights: Path, network: Callable[[], UNet], settings: Settings) -> None:
         torch.manual_seed(settings.seed)
-        self.folder, self.settings, self.step = folder, settings, 0
+        self.weights, self._checkpoint, self.settings, self.step = weights, weights.with_suffix(".pt"), settings, 0
         self.model = network()
-        resumes = (folder / "checkpoint.pt").exists()
+        resumes = self._checkpoint.exists()
         if settings.start and not resumes:
             self.model.load(Path(settings.start))
         self.average = copy.deepcopy(self.model).requires_grad_(False)  # these weights are validated and shipped
 
         # Muon suits the hidden layers. Adam takes the biases and the output layer.
-        weights = dict(self.model.named_parameters())
-        hidden = [weights.pop(name) for name in list(weights) if name.endswith("weight") and name != "out.weight"]
-        self._optimizers = Muon(hidden, _MUON_RATE), torch.optim.Adam(weights.values(), _ADAM_RATE, betas=(0.9, 0.98))
+        others = dict(self.model.named_parameters())
+        hidden = [others.pop(name) for name in list(others) if name.endswith("weight") and name != "out.weight"]
+        self._optimizers = Muon(hidden, _MUON_RATE), torch.optim.Adam(others.values(), _ADAM_RATE, betas=(0.9, 0.98))
         self._parts: list[Any] = [self.model, self.average, *self._optimizers]
         if resumes:
-            began_with, self.step, states = torch.load(folder / "checkpoint.pt")
+            began_with, self.step, states = torch.load(self._checkpoint)
             if began_with != asdict(settings):
-                raise SettingsError(f"The run in {folder} began with {began_with}. Give those, or name another run.")
+                raise SettingsError(f"{weights} began with {began_with}. Give those, or name another run.")
             for part, state in zip(self._parts, states, strict=True):
                 part.load_state_dict(state)
-
-    @property
-    def weights(self) -> Path:
-        return self.folder / "weights.npz"
 
     def update(self, loss: Tensor) -> None:
         """One step. The learning rate warms up, and then falls linearly to zero at the run's end."""
@@ -77,9 +73,9 @@ class Run:
 
     def save(self) -> None:
         """Writes the averaged weights to `weights`, and then the checkpoint. Each replaces the last one whole."""
-        self.folder.mkdir(parents=True, exist_ok=True)
-        draft = self.folder / "draft"
+        self.weights.parent.mkdir(parents=True, exist_ok=True)
+        draft = self.weights.with_suffix(".draft")
         self.average.save(draft)
         draft.replace(self.weights)
         torch.save((asdict(self.settings), self.step, [part.state_dict() for part in self._parts]), draft)
-        draft.replace(self.folder / "checkpoint.pt")
+        draft.replace(self._checkpoint)

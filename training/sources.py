@@ -60,5 +60,6 @@ SOURCES = {
     "raster": Source(scene.render, 3, _RASTER),
     "traced": Source(tracing.render, 3, _TRACED),
     "ground": Source(scene.render, 1, {staging.close_ground: 1}),
+    "pigment": Source(scene.render, 2, {staging.pale_document: 4, staging.document: 1, staging.stained_ground: 4}),
     "real": Source(scene.render, 2, _REAL),
 }

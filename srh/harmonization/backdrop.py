@@ -24,8 +24,8 @@ _WIDEST_PRINT = np.ones((7, 7), np.uint8)  # that is recognised by its shape alo
 
 def flatten_backdrop(
     photo: Array, removal: Array, relit: Array, prediction: Prediction, objects: Array, source: Array, ranges: str
-) -> Array:
-    """Returns `relit`, with the plain ground near the shadow computed anew from `removal`.
+) -> tuple[Array, Array]:
+    """Returns `relit` with the plain ground near the shadow computed anew from `removal`, and that ground's weight.
 
     `objects` is the mask of the solid objects, and `source` that of the ground that may be learnt from. `ranges` is
     the option that scales how far bare ground may differ from the surface.
@@ -36,7 +36,7 @@ def flatten_backdrop(
     surface = fit_surface(level, ground * lit, tolerance, surely_lit=1 - near)
     plain = near * plainness(level - surface, ground * lit)
     if not plain.any():
-        return relit
+        return relit, plain
 
     # Bare ground is where the model's result is near the surface. The model errs in proportion to its gain.
     light_print = _light_print(photo, relit, surface, prediction.subject)
@@ -57,7 +57,7 @@ def flatten_backdrop(
     # The model's error is smaller than its gain. A larger difference is the ground's own, so it is limited.
     limit = 0.02 + 0.7 * blur(cv2.dilate(np.maximum(model_gain, 0), np.ones((31, 31), np.uint8)), 4)
     difference = blur(np.abs(flattened - relit) @ VISIBILITY, 3)
-    return lerp(relit, flattened, plain * np.minimum(limit / (difference + 1e-6), 1))
+    return lerp(relit, flattened, plain * np.minimum(limit / (difference + 1e-6), 1)), plain
 
 
 def _thin_lines(photo: Array, relit: Array, operation: int) -> Array:

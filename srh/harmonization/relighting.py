@@ -22,6 +22,7 @@ class Relighting:
     objects: Array  # the mask of the solid objects
     painted: Array | float = 0.0  # a weight: content that the removal has and the photo has not
     missed: Array | bool = False  # a mask: possible shadow that was asked for, and gets no light
+    plain: Array | float = 0.0  # a weight: a backdrop or paper, whose light was measured exactly
 
     @property
     def region(self) -> Array:

@@ -45,10 +45,10 @@ def relight_removal(working: Working, changes: Changes, ranges: str, on_first_pa
         return Relighting(photo, removal, relit, match, prediction, objects)
 
     start = _undamaged(changes, prediction, painted)
-    relit = flatten_backdrop(photo, start, relit, prediction, objects, working.allowed, ranges)
+    relit, plain = flatten_backdrop(photo, start, relit, prediction, objects, working.allowed, ranges)
     relit = keep_contact_shadow(photo, removal, keep_paint(removal, relit, painted), prediction, objects)
     relit, prediction = lift_strokes(relit, prediction, working.mark)
-    return Relighting(photo, removal, relit, match, prediction, objects, painted, missed)
+    return Relighting(photo, removal, relit, match, prediction, objects, painted, missed, plain)
 
 
 def _predict(working: Working, changes: Changes, on_first_pass: OnFirstPass) -> tuple[Prediction, Array]:

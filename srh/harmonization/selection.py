@@ -70,12 +70,12 @@ def relight_selection(working: Working, first: FirstPass, options: Options, on_f
     photo, measured = to_log(working.photo), dilate(selection, 2) & working.opaque
     relit, objects = to_log(prediction.relit), object_mask(prediction)
     relit, match = match_umbra(photo, photo, relit, prediction.shadow, measured, working.allowed, options.ranges)
-    relit = flatten_backdrop(photo, photo, relit, prediction, objects, working.allowed, options.ranges)
+    relit, plain = flatten_backdrop(photo, photo, relit, prediction, objects, working.allowed, options.ranges)
     if not options.whitens:
         relit = keep_contact_shadow(photo, photo, relit, prediction, objects)
     relit = keep_dark_ground(photo, relit, prediction.shadow)
     relit, prediction = lift_strokes(relit, prediction, working.mark & working.chosen & ~working.clicks)
-    relighting = Relighting(photo, photo, relit, match, prediction, objects, missed=missed)
+    relighting = Relighting(photo, photo, relit, match, prediction, objects, missed=missed, plain=plain)
     if not (relighting.region & selection).any():
         raise NothingToDoError(_NO_SHADOW)
     return relighting

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from functools import cache, partial
 
@@ -27,6 +28,8 @@ from srh.render.correction import Correction
 from srh.render.solution import Solution
 from srh.retouch.alpha_shadow import without_alpha_shadow
 from srh.retouch.heal import healed
+
+_CLOSER_LOOK = 0.65  # of the side that the model first saw
 
 
 def plan_removal(
@@ -63,7 +66,11 @@ def _correct(
     if divisible and not crops and whole.grid.cell > 1:
         # A loose selection, or none, says nothing of the shadows' size. The model's first pass does.
         work = whole.grid.carried(first().close_selection, overview.grid)
-        crops = plan_crops(shape, overview.grid, work)
+        if work.any() or overview.all_chosen:
+            crops = plan_crops(shape, overview.grid, work)
+        else:  # The user sees a shadow in the selection, so it is sought again from closer by.
+            work, side = overview.chosen, math.sqrt(math.prod(whole.grid.window[2:]))
+            crops = plan_crops(shape, overview.grid, work, largest=_CLOSER_LOOK * side)
 
     def solve(grid: Grid) -> Solution:
         working = _on_grid(originals, overview, grid)

@@ -21,7 +21,7 @@ CONTEXT = 240  # cells that the model sees around the work
 
 _LEAST_CONTEXT, _CONTEXT_SHARE = 80, 0.8  # in a close crop: cells, and the share of the work's side
 _ENOUGH_CELLS = 50_000  # of area; work with this many cells needs no finer ones
-_THIN = 0.024  # of a crop's side: work whose points lie closer than this to its edge, on average, is cut up
+_THIN = 0.04  # of a crop's side: work whose points lie closer than this to its edge, on average, is cut up
 _CLOSER = 0.8  # a cut is made only if it leads to a crop with at most this share of the side
 _PLANNED_CELLS = 9_000_000  # in all crops together, at most, while they are cut. This bounds their number.
 _SOLVED_CELLS = 2_500_000  # Their cells are then enlarged until there are no more than this, which bounds the memory.
@@ -51,13 +51,14 @@ def single_crop(shape: tuple[int, ...], overview: Grid, work: Array) -> Grid:
     return close if 2 * close.cell <= overview.cell else overview.part(around(work, CONTEXT))
 
 
-def plan_crops(shape: tuple[int, ...], overview: Grid, work: Array) -> list[Crop]:
+def plan_crops(shape: tuple[int, ...], overview: Grid, work: Array, largest: float = math.inf) -> list[Crop]:
     """Cuts the work at its widest gap, or in the middle if it is thin, and so on with each half (a k-d tree).
 
     Args:
         shape: the picture's rows and columns.
         overview: a coarse grid that holds all the work.
         work: the mask of what is selected or changed, on that grid.
+        largest: in pixels, the side of a crop that is cut even if its work is not thin.
 
     Returns:
         Two or more crops, or none if the work is best solved in one piece.
@@ -70,7 +71,7 @@ def plan_crops(shape: tuple[int, ...], overview: Grid, work: Array) -> list[Crop
         box = around(work[cells.slices], 0).placed_in(cells)
         grid = _grid_around(overview.pixels_of(box), shape, least_cell)
         thin = depth[box.slices][work[box.slices]].mean() * overview.cell < _THIN * _side(grid)
-        halves = _halves(work, cells, box, through=thin and grid.cell > least_cell)
+        halves = _halves(work, cells, box, through=(thin or _side(grid) > largest) and grid.cell > least_cell)
         crops = [crop for half in halves for crop in divide(half, least_cell)]
         if any(_side(crop.grid) <= _CLOSER * _side(grid) for crop in crops):
             return crops
@@ -78,8 +79,8 @@ def plan_crops(shape: tuple[int, ...], overview: Grid, work: Array) -> list[Crop
 
     plans = (divide(Window(0, 0, *work.shape), least_cell) for least_cell in itertools.count(1))
     crops = next(crops for crops in plans if _cells(crops) <= _PLANNED_CELLS)
-    factor = math.ceil(math.sqrt(_cells(crops) / _SOLVED_CELLS))
-    crops = [crop._replace(grid=Grid(crop.grid.window, factor * crop.grid.cell)) for crop in crops]
+    factor = max(math.sqrt(_cells(crops) / _SOLVED_CELLS), 1)
+    crops = [crop._replace(grid=Grid(crop.grid.window, math.ceil(factor * crop.grid.cell))) for crop in crops]
     return crops if len(crops) > 1 else []
 
 

@@ -6,10 +6,12 @@ from scipy import signal, special, stats
 
 from srh.imaging import threads
 from srh.imaging.blas import single_threaded_blas
-from srh.model import head, layers
+from srh.model import layers, weights
 from srh.model.channels import Hints
 from srh.model.decoder import OUTPUTS, decode
 from srh.model.predict import Features, feature_cache
+from srh.model.refiner import network as refiner
+from srh.model.refiner.inputs import Inputs
 from tests.pictures import noise
 
 
@@ -59,8 +61,27 @@ def test_no_output_draws_detail_finer_than_its_cells_on_a_blank_picture():
     assert np.abs(np.diff(gain, 2)).max() < 0.05 * np.ptp(gain)
 
 
+def test_the_refiner_can_add_no_texture_that_neither_picture_has():
+    blank, everywhere = np.full((64, 96, 3), -0.3, np.float32), np.ones((64, 96), bool)
+    inputs = Inputs.of(blank - 0.4, blank - 0.4, blank, np.ones_like(blank), everywhere)
+    refined = refiner.decode(noise(32, 48, sum(refiner.OUTPUTS.values())), inputs)
+    assert np.ptp(refined.light) > 0.1
+    assert np.abs(refined.detail).max() < 1e-5
+
+
+def test_the_refiner_is_told_how_the_same_ground_looks_in_the_light():
+    ground, shadow = 0.05 * noise(128, 256, 3) * np.float32([1, 0, 0]), np.indices((128, 256))[1] < 128
+    ground[64:, :, 1] = 0.3  # a second material, which is four times as rough
+    ground[64:, :, 0] *= 4
+    estimate = ground * np.where(shadow & (np.arange(128) < 64)[:, None], 0.5, 1).astype(np.float32)[..., None]
+    maps = np.dstack([shadow, 0 * shadow, 0 * shadow]).astype(np.float32)
+    fine_contrast = np.arctanh(Inputs.of(ground, ground, estimate, maps, ~shadow).matched[..., 3] / 2)
+    assert fine_contrast[:5, :14].mean() == pytest.approx(np.log(2), abs=0.2)
+    assert fine_contrast[11:, :14].mean() == pytest.approx(0, abs=0.1)
+
+
 def test_the_shipped_weights_are_small():
-    assert head.WEIGHTS.stat().st_size < 8e6
+    assert weights.HEAD.stat().st_size + weights.REFINER.stat().st_size < 8e6
 
 
 def test_a_prediction_does_not_depend_on_the_number_of_threads(monkeypatch):

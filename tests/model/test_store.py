@@ -11,7 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import srh.sample
-from srh.model import download, head, store
+from srh.model import download, store
+from srh.model.weights import HEAD, load
 from srh_setup.engine.backbone import FILE, HUB, PATH, REVISION, SIZE
 from tests.plugin.waiting import wait_for
 
@@ -162,9 +163,9 @@ def test_a_chosen_folder_is_only_read(hub, tmp_path, backbone_folder, monkeypatc
 
 @pytest.mark.parametrize("size", [0, 3, 10**6])
 def test_a_truncated_head_names_the_repair(tmp_path, size):
-    (tmp_path / "head.npz").write_bytes(head.WEIGHTS.read_bytes()[:size])
+    (tmp_path / "head.npz").write_bytes(HEAD.read_bytes()[:size])
     with pytest.raises(srh.ModelError, match=r"head\.npz is missing or damaged, so install SRH again"):
-        head.load(tmp_path / "head.npz")
+        load(tmp_path / "head.npz")
 
 
 def test_only_the_users_choice_goes_without_it(hub, tmp_path, monkeypatch):

@@ -17,8 +17,8 @@ GAP = 8
 SHOWN = {
     "second-pass": "What the second pass adds",
     "level": "What the level stage adds",
+    "refiner": "What the refiner adds",
     "texture": "What the texture stage adds",
-    "smooth-gain": "What smoothing the gain adds",
 }
 
 

@@ -3,6 +3,7 @@ import pytest
 
 import srh
 from srh.harmonization.selection import MARGIN
+from srh.imaging.grid import Grid
 from srh.pipeline import plan_removal
 from tests.quality.scenes import (
     as_bytes,
@@ -152,8 +153,16 @@ def test_a_small_shadow_in_a_loose_lasso_gets_finer_cells_than_its_picture():
     ground = plain_ground(2400, 3200, grain=4)
     shadow = disc(ground.shape, 1200, 1600, 90)
     photo = shaded(ground, shadow)
-    close, wide = (plan_removal(photo, disc(ground.shape, 1200, 1600, radius)) for radius in (200, 900))
-    assert 2 * close.solutions[0].grid.cell <= wide.solutions[0].grid.cell
+    close = plan_removal(photo, disc(ground.shape, 1200, 1600, 200))
+    assert 2 * close.solutions[0].grid.cell <= Grid.covering(2400, 3200).cell
+
+
+def test_a_shadow_too_small_for_the_first_look_is_found_in_a_wide_selection():
+    ground = plain_ground(2400, 3200, grain=4)
+    shadow = disc(ground.shape, 700, 1100, 65)
+    photo = shaded(ground, shadow)
+    result = srh.remove_shadow(photo, disc(ground.shape, 1200, 1600, 1150)).image
+    assert colour_error(result, ground, shadow) < 0.25 * colour_error(photo, ground, shadow)
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,16 @@
 import json
 import sys
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
-from srh.model import backbone, decoder, head
+from srh.imaging.log_colour import to_log
+from srh.model import backbone, decoder, head, weights
 from srh.model.channels import Hints, input_channels, logarithm
+from srh.model.refiner import network as refiner
+from srh.model.refiner.inputs import Inputs
 from srh.model.store import backbone_weights
 from tests.training.needs import library
 from tests.training.test_real_photos import real_scene
@@ -20,10 +24,12 @@ from training.sources import SOURCES
 
 torch = library("torch")
 
-from training import loss, network  # noqa: E402
 from training.__main__ import main  # noqa: E402
+from training.head import loss, network  # noqa: E402
+from training.head.train import train, validate  # noqa: E402
+from training.refiner import network as torch_refiner  # noqa: E402
+from training.refiner import train as refiner_training  # noqa: E402
 from training.run import Run, Settings, SettingsError  # noqa: E402
-from training.train import train, validate  # noqa: E402
 
 torch.set_num_threads(1)
 
@@ -32,15 +38,15 @@ def batched(*arrays):
     return [torch.from_numpy(np.ascontiguousarray(array))[None] for array in arrays]
 
 
-def shipped():
-    model = network.Head()
-    model.load(head.WEIGHTS)
+def shipped(kind=network.Head, path=weights.HEAD):
+    model = kind()
+    model.load(path)
     return model
 
 
 @pytest.fixture(scope="module")
 def photo():
-    return scenes(3, staging.product)[0].photo / np.float32(255)
+    return scenes(4, staging.product)[0].photo / np.float32(255)
 
 
 @pytest.fixture(scope="module")
@@ -59,11 +65,30 @@ def test_the_head_and_the_decoder_agree_with_the_shipped_inference(photo, grid):
     tokens = backbone.features(backbone_weights(), photo, grid)
     pictures = [np.ascontiguousarray(picture[:151, :203].transpose(2, 0, 1)) for picture in pictures]
 
-    output = np.ascontiguousarray(head.forward(head.load(), inputs, tokens).transpose(2, 0, 1))
+    output = np.ascontiguousarray(head.forward(weights.load(weights.HEAD), inputs, tokens).transpose(2, 0, 1))
     expected = network.decode(shipped()(*batched(inputs, tokens)), *batched(*pictures))
     for ours, theirs in zip(decoder.decode(output, *pictures), expected, strict=True):
         assert np.ptp(ours) > 0.1
         assert np.abs(ours - theirs.numpy().squeeze()).max() < 1e-3
+
+
+@torch.no_grad()
+def test_the_refiner_agrees_with_the_shipped_inference():
+    scene = scenes(3, staging.close_ground)[0]
+    photo, relit = (to_log(picture[:160] / np.float32(255)) for picture in (scene.photo, scene.without_any))
+    shadow = scene.every[:160] / np.float32(255)
+    maps = np.dstack([shadow, 0 * shadow, 0.03 * shadow])
+    inputs = Inputs.of(photo, photo, 0.8 * relit + 0.2 * photo, maps, np.ones(shadow.shape, bool))
+    ours = refiner.decode(refiner.forward(weights.load(weights.REFINER), inputs), inputs)
+
+    bands = inputs.estimate, inputs.photo
+    bases = inputs.gain, inputs.change, *(it[band] for band in (0, 1) for it in bands), bands[0].coarse
+    output = shipped(torch_refiner.Refiner, weights.REFINER)(*batched(inputs.channels, inputs.matched))
+    theirs = torch_refiner.decode(output, torch_refiner.Bases(*batched(*(it.transpose(2, 0, 1) for it in bases))))
+    expected = theirs.light, theirs.swapped + theirs.scaled, theirs.subject, theirs.error
+    for own, other in zip(ours, expected, strict=True):
+        assert np.ptp(own) > 0.01
+        assert np.abs(own - other[0].permute(1, 2, 0).numpy().squeeze()).max() < 1e-4
 
 
 @torch.no_grad()
@@ -87,29 +112,38 @@ def test_a_block_of_the_backbone_agrees_with_pytorchs_transformer_layer(photo):
 
 def test_saved_weights_load_for_inference(tmp_path):
     shipped().save(tmp_path / "head.npz")
-    saved, expected = head.load(tmp_path / "head.npz"), head.load()
+    saved, expected = weights.load(tmp_path / "head.npz"), weights.load(weights.HEAD)
     assert saved.keys() == expected.keys()
     assert all(np.array_equal(saved[name], expected[name]) for name in expected)
 
 
 def test_a_run_that_resumes_ends_with_the_same_weights(shard, tmp_path):
     settings = Settings({"raster": 1}, steps=2)
-    unbroken = Run(tmp_path, settings)
+    start = partial(Run, tmp_path / "head.npz", network.Head)
+    unbroken = start(settings)
     train(unbroken, [shard], 1)
     unbroken.save()
-    resumed = Run(tmp_path, settings)
+    resumed = start(settings)
     for run in unbroken, resumed:
         train(run, [shard], 1)
-    ours, theirs, saved = (run.average.state_dict() for run in (unbroken, resumed, Run(tmp_path, settings)))
+    ours, theirs, saved = (run.average.state_dict() for run in (unbroken, resumed, start(settings)))
     assert all(torch.equal(ours[name], theirs[name]) for name in ours)
     assert not any(torch.equal(ours[name], saved[name]) for name in ours)
     with pytest.raises(SettingsError, match="'seed': 0"):
-        Run(tmp_path, replace(settings, seed=1))
+        start(replace(settings, seed=1))
 
 
 def test_validation_tells_trained_weights_from_new_ones(shard):
     assert validate(shipped(), [shard])["left"] < 0.7
     assert validate(network.Head(), [shard])["left"] > 0.8
+
+
+def test_the_shipped_refiner_mends_scenes_that_it_never_saw():
+    ground = Shard.render("ground", 0, assets(), backbone_weights(), count=16)
+    model = shipped(torch_refiner.Refiner, weights.REFINER)
+    left = refiner_training.validate(model, [ground], weights.load(weights.HEAD))
+    assert left["colour"] < 0.95
+    assert left["grain"] < 0.85
 
 
 def test_only_the_thing_in_a_real_photo_teaches_a_gain():
@@ -122,17 +156,21 @@ def test_only_the_thing_in_a_real_photo_teaches_a_gain():
     assert not shadow[0, :, :10].any()
 
 
-def test_the_command_trains_once_and_refuses_other_settings(shard, tmp_path, monkeypatch, capsys):
+def test_the_command_trains_once_and_refuses_other_settings(tmp_path, monkeypatch, capsys):
+    shard = Shard.render("ground", 0, assets(), backbone_weights(), count=6)
     for index in range(3):
-        shard.save(shard_path(tmp_path, "raster", index))
+        shard.save(shard_path(tmp_path, "ground", index))
     monkeypatch.setattr(torch, "set_flush_denormal", bool)  # it would outlast the test
-    monkeypatch.setattr(sys, "argv", ["training", str(tmp_path), "--shards", "raster=1", "--steps", "1"])
+    options = "--shards", "ground=1", "--start", str(weights.HEAD.parent), "--refiner-steps", "1", "--steps", "1"
+    monkeypatch.setattr(sys, "argv", ["training", str(tmp_path), *options])
     main()
     main()
-    (report,) = map(json.loads, (tmp_path / "runs/main/log.jsonl").read_text().splitlines())
-    assert report["step"] == 1
-    assert report["raster"]["left"] > 0
-    assert head.load(tmp_path / "runs/main/head.npz").keys() == head.load().keys()
+    for path in weights.HEAD, weights.REFINER:
+        trained = tmp_path / "runs/main" / path.name
+        (report,) = map(json.loads, trained.with_suffix(".jsonl").read_text().splitlines())
+        assert report["step"] == 1
+        assert min(report["ground"].values()) > 0
+        assert not np.array_equal(weights.load(trained)["out.weight"], weights.load(path)["out.weight"])
     sys.argv[-1] = "2"
     with pytest.raises(SystemExit):
         main()

@@ -15,6 +15,9 @@ from training.refiner.network import Refiner, decode
 
 _VISIBILITY = torch.tensor([1, 1.6, 3])[:, None, None]
 _WINDOW = 8  # pixels; statistics are pooled over 3 × 3 squares of this side
+# In log colour; a smaller error counts by its square. Most pixels are right already, and under an absolute error any
+# change to them costs so much that the refiner never learns to mend the rest.
+_SMALL = 0.03
 _FLOOR = 0.002  # in log colour; contrast below this counts as none
 
 
@@ -32,7 +35,7 @@ def losses(model: Refiner, batch: Batch) -> dict[str, Tensor]:
     given = (batch.estimate - batch.target) * _VISIBILITY
     error = given + (decoded.light + decoded.swapped) * _VISIBILITY
     halved = _reduced(error, 2)
-    coarse, before = _length(_reduced(halved, 2)), _length(_reduced(given, 4))
+    coarse = _length(_reduced(halved, 2))
     hairline = error[:, :1] - resize(_reduced(halved[:, :1], 2), error.shape[2:])
     band = halved - resize(_reduced(halved, 4), halved.shape[2:])
 
@@ -42,18 +45,17 @@ def losses(model: Refiner, batch: Batch) -> dict[str, Tensor]:
         wanted = _statistics(batch.twin)
     left = (result - batch.twin) * _VISIBILITY
     entropy = functional.binary_cross_entropy_with_logits(prior + decoded.subject, subject, reduction="none")
-    remaining = _length(resize(_reduced(left.detach(), 4), decoded.error.shape[2:])) + 0.002
+    remaining = resize(_reduced(left.detach(), 4).norm(dim=1, keepdim=True), decoded.error.shape[2:]) + 0.002
     surprise = remaining * (-decoded.error).exp() + decoded.error + 5  # under a Laplace distribution of that scale
     return {
         "pixel": 0.7 * mean(_length(error), 1),
         "colour": 0.7 * mean(coarse, 4),
-        "outline": 2.5 * mean((_reduced(band * band, 4).sum(1, keepdim=True) + 2e-6).sqrt(), 8),
-        "hairline": 1.5 * mean((_reduced(hairline * hairline, 8) + 2e-6).sqrt(), 8),
-        "harm": 0.5 * mean((coarse - before - 0.004).relu(), 4),
-        "grain": 3 * mean((_statistics(result) - wanted).abs(), _WINDOW),
+        "outline": 2.5 * mean((_reduced(band * band, 4).sum(1, keepdim=True) + (_SMALL / 3) ** 2).sqrt(), 8),
+        "hairline": 1.5 * mean((_reduced(hairline * hairline, 8) + (_SMALL / 3) ** 2).sqrt(), 8),
+        "grain": 2 * mean((_statistics(result) - wanted).abs(), _WINDOW),
         "fidelity": 0.6 * mean(_length(left), 1),
         "subject": 0.1 * (counts * labelled * entropy).mean((1, 2, 3)) / area,
-        "error": 0.02 * (_reduced(counts, 2) * surprise).mean((1, 2, 3)) / area,
+        "error": 0.005 * (_reduced(counts, 2) * surprise).mean((1, 2, 3)) / area,
     }
 
 
@@ -77,5 +79,5 @@ def _reduced(values: Tensor, factor: int) -> Tensor:
 
 
 def _length(error: Tensor) -> Tensor:
-    """Of each pixel's error, smoothed at zero."""
-    return ((error * error).sum(1, keepdim=True) + 2e-6).sqrt()
+    """Of each pixel's error, smoothed at zero (Charbonnier et al., 1994)."""
+    return ((error * error).sum(1, keepdim=True) + _SMALL**2).sqrt() - _SMALL

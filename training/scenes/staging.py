@@ -274,6 +274,11 @@ def document(random: Random, assets: Assets) -> Stage:
     return Stage(scene, light, log_uniform(random, 0.25, 1.2))
 
 
+def pale_document(random: Random, assets: Assets) -> Stage:
+    stage = document(random, assets)
+    return stage._replace(set=replace(stage.set, floor=surfaces.pale_print(random, stage.set.floor)))
+
+
 def portrait(random: Random, assets: Assets) -> Stage:
     """A face under a stray shadow, or before a wall that takes its own."""
     zoom, indoors = pick(random, (random.uniform(0.6, 0.95), random.uniform(0.28, 0.6)), (2, 1)), random.random() < 0.3

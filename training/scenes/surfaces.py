@@ -219,6 +219,19 @@ def document(random: Random, assets: Assets) -> Surface:
     return surface
 
 
+def pale_print(random: Random, below: Surface) -> Surface:
+    """With what is printed on it in a pale, coloured ink, which darkens paper no more than a shadow does."""
+
+    def surface(across: Array, down: Array) -> Ground:
+        ground, ink = below(across, down), random.uniform(0.15, 1, 3) ** 0.8
+        paper = blurred(cv2.dilate(ground.albedo, np.ones((21, 21), np.uint8)), 4)
+        recoloured = paper - (paper - ground.albedo) * (1 - ink / ink.max() * random.uniform(0.7, 1)).astype(np.float32)
+        printed = blurred(cv2.dilate(ground.printed, np.ones((3, 3), np.uint8)), 0.7) > 0.02
+        return ground._replace(albedo=np.where(printed[..., None], recoloured, ground.albedo))
+
+    return surface
+
+
 def photograph(random: Random, assets: Assets, blur: float = 0) -> Surface:
     def surface(across: Array, down: Array) -> Ground:
         if not assets.photos or random.random() < 0.1:

@@ -62,7 +62,7 @@ class Inputs(NamedTuple):
 
     @classmethod
     def of(cls, photo: Array, removal: Array, estimate: Array, maps: Array, source: Array) -> Inputs:
-        """The channels of `maps` are the head's shadow, subject and error. Lit ground is sought in the mask `source`."""
+        """`maps` holds the head's shadow, subject and error. Lit ground is sought in the mask `source`."""
         ours, theirs, gain, change = Bands.of(estimate), Bands.of(photo), estimate - photo, estimate - removal
         shadow, subject, error = cv2.split(downscale(maps, 2))
         scale = np.diag(VISIBILITY)

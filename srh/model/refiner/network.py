@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import cv2
@@ -13,8 +14,10 @@ from srh.model import unet
 from srh.model.layers import Weights, conv_relu, linear
 from srh.model.refiner.inputs import Inputs
 
+STRIDE = 16  # pixels; a picture's sides must be multiples of this
+
 # The output's channels, in order. Those with four have a value for each pixel of a cell.
-OUTPUTS = dict(matte=4, line=4, subject=4, shift=3, flatten=3, undo=1, swap=2, bands=8, error=1)
+OUTPUTS = {"matte": 4, "line": 4, "subject": 4, "shift": 3, "flatten": 3, "undo": 1, "swap": 2, "bands": 8, "error": 1}
 SHIFT_UNIT, LINE_UNIT = (0.04, 0.012, 0.004), 0.03  # in log colour
 
 
@@ -33,7 +36,8 @@ def forward(weights: Weights, inputs: Inputs) -> Array:
     return unet.expand(weights, x + linear(y, weights, "top.2"), skips)
 
 
-def decode(output: Array, inputs: Inputs) -> Refinement:
+def decode(output: Array, inputs: Inputs, least: float = -math.inf) -> Refinement:
+    """`least` bounds the coefficients that scale the bands from below."""
     parts = np.split(output, np.cumsum(list(OUTPUTS.values()))[:-1], axis=2)
     matte, line, subject, shift, flatten, undo, swap, bands, error = parts
     ours, theirs, shape = inputs.estimate, inputs.photo, inputs.gain.shape
@@ -42,16 +46,15 @@ def decode(output: Array, inputs: Inputs) -> Refinement:
         return upscale(halved, 2, shape)
 
     # Flattening the bands along the outline erases it.
-    flatten = cv2.split(-flatten)
-    light = multiply_add(shift * np.float32(SHIFT_UNIT), ours.middle, flatten[1])
-    light = multiply_add(enlarged(multiply_add(light, ours.coarse, flatten[2])), ours.fine, enlarged(flatten[0]))
-    light = multiply_add(
-        multiply_add(light, inputs.gain, _shuffled(0.2 * matte)), inputs.change, enlarged(0.2 * undo[..., 0])
-    )
+    flattening = cv2.split(-flatten)
+    light = multiply_add(shift * np.array(SHIFT_UNIT, np.float32), ours.middle, flattening[1])
+    light = multiply_add(enlarged(multiply_add(light, ours.coarse, flattening[2])), ours.fine, enlarged(flattening[0]))
+    light = multiply_add(light, inputs.gain, _shuffled(0.2 * matte))
+    light = multiply_add(light, inputs.change, enlarged(0.2 * undo[..., 0]))
     light[..., 0] += _shuffled(LINE_UNIT * line)
 
     # A swap puts the photo's band in place of the estimate's. The other coefficients scale brightness and colour.
-    fine, middle, coarse = np.split(0.5 * bands, [3, 6], axis=2)
+    fine, middle, coarse = np.split(np.maximum(0.5 * bands, least), [3, 6], axis=2)
     halved = _scaled(ours.middle, theirs.middle, middle) + multiply(theirs.middle - ours.middle, swap[..., 1])
     detail = enlarged(halved + ours.coarse * coarse[..., [0, 1, 1]]) + _scaled(ours.fine, theirs.fine, enlarged(fine))
     detail = multiply_add(detail, theirs.fine - ours.fine, enlarged(swap[..., 0]))
