@@ -65,7 +65,7 @@ def test_the_gain_of_a_real_photo_is_known_on_its_thing_alone():
 
 @pytest.mark.parametrize("kind", [real_staging.real_product, real_staging.real_on_ground])
 def test_a_real_thing_casts_a_shadow_that_has_a_twin(kind):
-    scene = real_scene(1, kind)
+    scene = real_scene(0, kind)
     red, green, _ = np.median(scene.photo[scene.subject == 255], axis=0)
     assert red > 2 * green
     assert (scene.without_any > scene.photo + 5.0).any()

@@ -54,7 +54,7 @@ def _flat(random: Random, square: Array, light: Light) -> Stage:
 
     def surface(across: Array, down: Array) -> Ground:
         seen = cv2.resize(
-            square, across.shape, interpolation=cv2.INTER_AREA if len(square) > len(across) else cv2.INTER_CUBIC
+            square, across.shape, interpolation=cv2.INTER_AREA if len(square) > len(across) else cv2.INTER_LINEAR
         )
         return surfaces.photographed(random, linear(seen[..., :3]), seen[..., 3] / np.float32(255))
 
