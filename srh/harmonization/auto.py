@@ -8,9 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from srh.harmonization.chroma import denoise_chroma
 from srh.harmonization.confidence import estimate_confidence
 from srh.harmonization.fine_edges import detail_gains
 from srh.harmonization.halo import erase_halo
+from srh.harmonization.level.umbra import UmbraMatch
 from srh.harmonization.lost_detail import Patches, copy_lit_detail, crushed_weight, find_faults
 from srh.harmonization.refinement import refine
 from srh.harmonization.relighting import Relighting
@@ -29,18 +31,20 @@ from srh.preprocess.scene import Grain, Scene
 
 _REACH = 20  # cells from the shadow, within which texture may change
 _OUTLINE = 8  # cells; near the penumbra, light that varies faster than this belongs to the Edge slider
+_NEARBY = 100  # cells from the shadow, within which the lit ground lends its hues
 _COPIED = 0.6  # the share of its confidence that ground loses when its detail comes from elsewhere
 _FLAT = 1.5, 2.5  # the factors of missing contrast, between which a removal comes to count as having no detail
 
 
-def repair(scene: Scene, estimate: Relighting, options: Options, progress: Progress) -> Repair:
-    relighting, detail = refine(estimate, scene)
+def repair(scene: Scene, relighting: Relighting, options: Options, progress: Progress) -> Repair:
+    relighting, detail = refine(relighting, scene)
     relit, match, prediction = relighting.relit, relighting.match, relighting.prediction
-    texture, result, patches = Texture(detail), relit + detail, None
+    texture, chroma, result, patches = Texture(detail), np.zeros_like(relit), relit + detail, None
     if match is not None:  # These stages need an umbra to measure.
         ground, grain = _ground_weight(relighting), _log_grain(scene)
         texture = match_texture(relighting.photo, result, grain, match, ground, scene.resampled)
-        texture = replace(texture, change=texture.change + detail)
+        chroma = _chroma(relighting, match, result + texture.change, ground)
+        texture = replace(texture, change=texture.change + detail + chroma)
         result = relit + texture.change
         result += erase_halo(result, match.penumbra, match.fit, ground)
         blank = _blank_weight(relighting, result, texture)
@@ -53,8 +57,8 @@ def repair(scene: Scene, estimate: Relighting, options: Options, progress: Progr
     touched |= np.abs(brightness(result) - brightness(relighting.removal)) > 1e-3
     changes, confidence = both(
         lambda: _split(scene, relighting, texture, result),
-        # The refiner makes any result resemble the lit ground, so confidence is judged without it.
-        lambda: estimate_confidence(result - detail - (relit - estimate.relit), estimate, scene.source, touched),
+        # The chroma stage makes any result resemble the lit ground, so confidence is judged without it.
+        lambda: estimate_confidence(result - chroma, relighting, scene.source, touched),
     )
     if patches is not None:
         changes, touched = _with_patches(changes, result, patches), touched | (patches.outline + patches.blank > 0)
@@ -82,6 +86,13 @@ def _log_grain(scene: Scene) -> Grain | None:
     if scene.grain is None:
         return None
     return log_difference(scene.grain[0], scene.photo), log_difference(scene.grain[1], scene.removal)
+
+
+def _chroma(relighting: Relighting, match: UmbraMatch, picture: Array, ground: Array) -> Array:
+    """The model is unsure of pale ink, which would be bleached, so even a hint of print is spared."""
+    unprinted = ramp(distance_to(relighting.prediction.subject > 0.1), 1, 6)
+    lit = match.penumbra.lit & (match.penumbra.depth > -_NEARBY)
+    return denoise_chroma(picture, relighting.photo, lit, ground * unprinted * match.fit.significance)
 
 
 def _blank_weight(relighting: Relighting, result: Array, texture: Texture) -> Array:

@@ -27,7 +27,7 @@ _OUTSIDE = 0.8  # of lying just outside the shadow, where missed shadow usually 
 _MISSED = 0.6  # of being possible shadow that got no light
 _ON_SUBJECT, _BESIDE_SUBJECT, _BESIDE_DARK = 0.8, 0.5, 1.2  # of a change in those places
 # The usual value, and the weight of its logarithm, for the model's own error, the change, and the stages' share of it.
-_ERROR, _CHANGE, _DISAGREEMENT = (0.04, 0.5), (0.7, 0.05), (0.06, 0.14)
+_ERROR, _CHANGE, _DISAGREEMENT = (0.04, 0.5), (0.7, 0.1), (0.06, 0.14)
 _MIDPOINT, _STEEPNESS = 1.62, 2.4  # of the logistic function
 
 

@@ -20,7 +20,7 @@ from srh.model.weights import REFINER, shipped
 from srh.preprocess.scene import Scene
 
 _CONTEXT = 32  # cells that the refiner sees around its change
-_LIGHT, _DETAIL = 0.6, 0.45  # the shares that are applied, because it is less sure on real photos than it learnt to be
+_LIGHT, _DETAIL = 0.6, 0.35  # the shares that are applied, because it is less sure on real photos than it learnt to be
 _IDLE = 0.05  # a smaller weight is not worth running it for
 _FADE = 26, 12  # cells from the shadow, between which its change fades in
 # The refiner cannot tell noise from a pattern that only the shadow holds. So it may take only this share from a band,

@@ -68,6 +68,7 @@ STAGES = {
     "lit-ground": ("srh.pipeline.harmonize", "restore_weight", lambda relighting, _: nothing(relighting.photo)),
     "refiner": ("auto", "refine", lambda relighting, _: (relighting, np.zeros_like(relighting.relit))),
     "texture": ("auto", "match_texture", lambda photo, *_: Texture(np.zeros_like(photo))),
+    "chroma": ("auto", "denoise_chroma", lambda picture, *_: np.zeros_like(picture)),
     "halo": ("auto", "erase_halo", lambda picture, *_: np.zeros_like(picture)),
     "lost-detail": ("auto", "copy_lit_detail", lambda *_: None),
 }
@@ -86,6 +87,8 @@ def replaced(stage, stack, calls):
 def digest(value):
     if isinstance(value, np.ndarray):
         return value.shape, zlib.crc32(np.ascontiguousarray(value))
+    if isinstance(value, dict):  # the weights
+        return id(value)
     if dataclasses.is_dataclass(value):
         return digest(tuple(vars(value).values()))
     return tuple(map(digest, value)) if isinstance(value, tuple) else value
