@@ -77,7 +77,7 @@ class Job(object):
         self._selection = None  # type: Optional[bytes]  # as it is stored with the result
         self._searching = None  # type: Optional[Values]
         self._searched = None  # type: Optional[Values]
-        self._sketched = None  # type: Optional[Tuple[int, Window, Optional[int]]]  # the ticket, and the view's step
+        self._sketched = None  # type: Optional[int]  # the ticket of the thumbnails' task
         self._reduced = None  # type: Optional[Inputs]  # the inputs of which only thumbnails have been sent
         self._before = None  # type: Optional[Sketch]
 
@@ -148,15 +148,13 @@ class Job(object):
         """The document has been edited, so the next `load` must read it again."""
         self._loaded = None
 
-    def search(self, values, progress, strokes=(), watched=None):
-        # type: (Values, Progress, Sequence[Stroke], Optional[Tuple[str, Window, int]]) -> None
-        """`watched` is the preview's view, window and step. A stroke's effect on it is sent as a sketch first."""
+    def search(self, values, progress, strokes=()):
+        # type: (Values, Progress, Sequence[Stroke]) -> None
         wanted = _search_for(values, strokes)
         if wanted == self._searched:
             return
         if wanted != self._searching:
-            ticket = self._engine.send("search", view=watched and _view_of(values, *watched), **wanted)
-            self._sketched = watched and (ticket, watched[1], watched[2])
+            self._engine.send("search", **wanted)
             self._searching, self._searched = wanted, None
         try:
             fields = self._engine.wait(progress)[0]
@@ -175,18 +173,19 @@ class Job(object):
         skipped, which is slower.
         """
         self._searching = None
-        self._engine.send("preview", **_view_of(values, view, window, step, smooth))
+        light, options = bool(values.get(AS_LIGHT.name)), _for_engine(values)
+        self._engine.send("preview", view=view, window=window, step=step, smooth=smooth, options=options, light=light)
         return self._engine.wait(progress)[1][0]
 
     def take_sketch(self):
         # type: () -> Optional[Sketch]
-        """The sketch that has arrived since the last call, from `prefetch` or from the running `search`."""
-        reply = self._sketched and self._engine.take_sketch(self._sketched[0])
+        """The sketch from `prefetch` that has arrived since the last call."""
+        reply = self._sketched and self._engine.take_sketch(self._sketched)
         before, self._before = self._before, None
-        if not (reply and self._sketched):
+        if not reply:
             return before
-        (_, window, step), (rows, cols) = self._sketched, reply[0]["shape"]
-        return Sketch(window, step or float(window.cols) / cols, rows, cols, reply[1][0])
+        canvas, (rows, cols) = self._document.canvas, reply[0]["shape"]
+        return Sketch(canvas, float(canvas.cols) / cols, rows, cols, reply[1][0])
 
     def find(self, progress):
         # type: (Progress) -> Reply
@@ -228,7 +227,7 @@ class Job(object):
             self._send_picture(role, picture, lambda _: None)
         if pictures:
             ticket = self._engine.send("sketch", action=self._action.name, options=_for_engine(values))
-            self._reduced, self._sketched = inputs, (ticket, self._document.canvas, None)
+            self._reduced, self._sketched = inputs, ticket
 
     def _send_picture(self, role, picture, progress):
         # type: (str, Picture, Progress) -> None
@@ -266,12 +265,6 @@ def _search_for(values, strokes):
     # type: (Values, Sequence[Stroke]) -> Values
     options = {option.name: values.get(option.name, option.default) for option in SEARCHED}
     return {"options": options, "strokes": tuple(strokes)}
-
-
-def _view_of(values, view, window, step, smooth=False):
-    # type: (Values, str, Window, int, bool) -> Values
-    light, options = bool(values.get(AS_LIGHT.name)), _for_engine(values)
-    return {"view": view, "window": window, "step": step, "smooth": smooth, "options": options, "light": light}
 
 
 def _for_engine(values):

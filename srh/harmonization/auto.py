@@ -16,11 +16,10 @@ from srh.harmonization.level.umbra import UmbraMatch
 from srh.harmonization.lost_detail import Patches, copy_lit_detail, crushed_weight, find_faults
 from srh.harmonization.refinement import refine
 from srh.harmonization.relighting import Relighting
-from srh.harmonization.repair import Change, Repair
+from srh.harmonization.repair import Change, Repair, correction_map
 from srh.harmonization.texture import Texture, match_texture
 from srh.imaging.arrays import Array
 from srh.imaging.filters import blur, multiply, multiply_add, ramp
-from srh.imaging.lab import to_lab
 from srh.imaging.log_colour import brightness, from_log, log_difference
 from srh.imaging.masks import distance_to
 from srh.imaging.progress import Progress
@@ -69,7 +68,7 @@ def repair(scene: Scene, relighting: Relighting, options: Options, progress: Pro
         touched,
         confidence,
         synthesis=partial(_synthesis, scene, changes, options),
-        correction_map=partial(_correction_map, scene.removal, changes["colour"].shift, texture.scale, confidence),
+        correction_map=partial(correction_map, scene.removal, changes["colour"].shift, texture.scale, confidence),
         shadow=prediction.shadow,
         subject=prediction.subject,
         offsets=None if patches is None else patches.offsets,
@@ -145,10 +144,3 @@ def _synthesis(scene: Scene, changes: dict[str, Change], options: Options) -> Ar
     """The paper's patch synthesis, guided by the corrected picture."""
     corrected = scene.removal + sum(change.shift for change in changes.values())
     return repaint(corrected, scene.region, scene.source, options)
-
-
-def _correction_map(removal: Array, shift: Array, scale: Array | float, confidence: Array) -> Array:
-    before, after = to_lab(removal), to_lab(removal + shift)
-    gain = (np.maximum(after[..., 0], 0) + 1e-3) / (np.maximum(before[..., 0], 0) + 1e-3)
-    scales = np.broadcast_to(np.float32(scale), gain.shape)
-    return np.dstack([gain, after[..., 1:] - before[..., 1:], scales, confidence])

@@ -24,10 +24,10 @@ class Detections(NamedTuple):
     @classmethod
     def of(cls, probability: Array, working: Working) -> Detections:
         """From the model's probability of shadow."""
-        shadows = shadow_mask(probability, working.mark) & working.opaque | working.mark
+        shadows = shadow_mask(probability, working.picked) & working.opaque | working.picked
         count, groups = label(dilate(shadows, _GAP / 2))
         large = np.bincount(groups[shadows], minlength=count) >= _LEAST * shadows.size
-        large[groups[working.mark]] = True
+        large[groups[working.picked]] = True
         count, labels = int(large.sum()) + 1, (np.cumsum(large) * large).astype(np.int32).take(groups) * shadows
         clear = np.bincount(labels[probability > CLEAR], minlength=count) > _LEAST * shadows.size / 2
         return cls(working.grid, labels, clear & (np.arange(count) > 0))

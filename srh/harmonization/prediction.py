@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import cv2
 import numpy as np
@@ -17,9 +16,6 @@ from srh.imaging.masks import connected_to, dilate, distance_to, label, remove_s
 from srh.model.channels import Hints
 from srh.model.predict import BASE_SIDE, Features, Prediction
 from srh.preprocess.working import Working
-
-# Is called after the first pass, with a function that returns its prediction. A preview can show that early.
-OnFirstPass = Callable[[Callable[[], Prediction]], None]
 
 FINE_SIDE = 448  # pixels a side, at most, in the second pass
 

@@ -9,10 +9,9 @@ from srh.harmonization.backdrop import flatten_backdrop
 from srh.harmonization.contact import keep_contact_shadow
 from srh.harmonization.level.umbra import match_umbra
 from srh.harmonization.painted import keep_paint, painted_weight
-from srh.harmonization.prediction import OnFirstPass, confine, keep_joints, limit_dimming, second_pass, smooth_gain
+from srh.harmonization.prediction import confine, keep_joints, limit_dimming, second_pass, smooth_gain
 from srh.harmonization.regions import POSSIBLE, SURE, near_shadow, object_mask, shadow_mask, umbra_weight
 from srh.harmonization.relighting import Relighting
-from srh.harmonization.strokes import lift_strokes
 from srh.harmonization.support import keep_significant, keep_supported
 from srh.imaging.arrays import Array
 from srh.imaging.filters import blur, extrapolate, lerp
@@ -26,9 +25,9 @@ from srh.preprocess.working import Working
 _LEAST_PATCH = 0.25  # of the selection
 
 
-def relight_removal(working: Working, changes: Changes, ranges: str, on_first_pass: OnFirstPass) -> Relighting:
+def relight_removal(working: Working, changes: Changes, ranges: str) -> Relighting:
     photo, removal = changes.logs
-    prediction, missed = _predict(working, changes, on_first_pass)
+    prediction, missed = _predict(working, changes)
     painted: Array | float = 0.0
     if changes.repainted:  # The photo says nothing of what lies there now, so only the level is matched.
         photo, relit, prediction = removal, removal, prediction._replace(shadow=changes.shadow.astype(np.float32))
@@ -47,11 +46,10 @@ def relight_removal(working: Working, changes: Changes, ranges: str, on_first_pa
     start = _undamaged(changes, prediction, painted)
     relit, plain = flatten_backdrop(photo, start, relit, prediction, objects, working.allowed, ranges)
     relit = keep_contact_shadow(photo, removal, keep_paint(removal, relit, painted), prediction, objects)
-    relit, prediction = lift_strokes(relit, prediction, working.mark)
     return Relighting(photo, removal, relit, match, prediction, objects, painted, missed, plain)
 
 
-def _predict(working: Working, changes: Changes, on_first_pass: OnFirstPass) -> tuple[Prediction, Array]:
+def _predict(working: Working, changes: Changes) -> tuple[Prediction, Array]:
     """The prediction for the shadows that were removed or are marked, and the mask of possible shadow that stays."""
     (photo, removal), guess, known = changes.logs, changes.removal, changes.shadow | working.mark
     # A reframed removal may not reach to the photo's border. Its gain is continued there, or its own border would show.
@@ -61,17 +59,13 @@ def _predict(working: Working, changes: Changes, on_first_pass: OnFirstPass) -> 
         gain = extrapolate(blur(removal - photo, 1), ~dilate(strip, 3))
         guess = lerp(guess, from_log(photo + gain), blur(strip, 0.7))
 
-    def near_removal(prediction: Prediction) -> Prediction:
-        shadows = connected_to(shadow_mask(prediction.shadow, known), known) | connected_to(changes.changed, known)
-        return confine(prediction, changes.removal, shadows, np.zeros_like(known))
-
     features = Features.of(working.photo)
     hints = Hints.of(np.maximum(sought, MARKED * working.mark.any()), working.mark)
     first = features.predict(guess, hints)
-    on_first_pass(lambda: near_removal(first))
     second = second_pass(features, first, hints, changes.changed | known | (first.shadow > SURE))
     prediction = keep_joints(smooth_gain(second, guess, fine=True), working.photo, guess)
-    prediction = near_removal(limit_dimming(prediction, guess))
+    shadows = connected_to(shadow_mask(prediction.shadow, known), known) | connected_to(changes.changed, known)
+    prediction = confine(limit_dimming(prediction, guess), changes.removal, shadows, np.zeros_like(known))
     return prediction, (second.shadow - prediction.shadow > POSSIBLE) & ~changes.changed
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from srh.imaging.arrays import Array
 from srh.imaging.filters import multiply
+from srh.imaging.lab import to_lab
 
 
 @dataclass(frozen=True)
@@ -55,3 +56,11 @@ class Repair:
             shadow=self.shadow * (weight > 0),
             restore=None if self.restore is None else self.restore * weight,
         )
+
+
+def correction_map(removal: Array, shift: Array, scale: Array | float, confidence: Array) -> Array:
+    """The paper's five channels, for a `shift` in sRGB and a `scale` of the texture."""
+    before, after = to_lab(removal), to_lab(removal + shift)
+    gain = (np.maximum(after[..., 0], 0) + 1e-3) / (np.maximum(before[..., 0], 0) + 1e-3)
+    scales = np.broadcast_to(np.float32(scale), gain.shape)
+    return np.dstack([gain, after[..., 1:] - before[..., 1:], scales, confidence])

@@ -12,16 +12,15 @@ from srh.harmonization.backdrop import flatten_backdrop
 from srh.harmonization.contact import keep_contact_shadow
 from srh.harmonization.detection import Detections
 from srh.harmonization.level.umbra import match_umbra
-from srh.harmonization.prediction import OnFirstPass, confine, fill_corners, second_pass, smooth_gain
+from srh.harmonization.prediction import confine, fill_corners, second_pass, smooth_gain
 from srh.harmonization.regions import POSSIBLE, object_mask, shadow_mask
 from srh.harmonization.relighting import Relighting
-from srh.harmonization.strokes import lift_strokes
 from srh.harmonization.support import keep_dark_ground
 from srh.imaging.arrays import Array
 from srh.imaging.filters import blur, extrapolate, gradient, ramp
 from srh.imaging.log_colour import brightness, to_log
 from srh.imaging.masks import dilate, distance_to, fill_holes
-from srh.model.channels import MARKED, Hints
+from srh.model.channels import Hints
 from srh.model.predict import Features, Prediction
 from srh.options import Options
 from srh.preprocess.working import Working
@@ -51,22 +50,22 @@ def first_pass(working: Working) -> FirstPass:
     selection, mark = working.chosen, working.mark & working.chosen
     sought = fill_holes(selection) | ~working.opaque & dilate(selection, MARGIN)  # Transparency may hide more of it.
     features = Features.of(working.photo)
-    hints = Hints.of(sought * (MARKED if working.all_chosen and mark.any() else 1), mark)
+    hints = Hints.of(sought, mark)
     prediction = features.predict(working.photo, hints)
-    shadows = shadow_mask(prediction.shadow * dilate(sought, MARGIN), mark)
-    taken = Detections.of(prediction.shadow, working).taken(mark) if working.all_chosen else shadows
+    shadows = shadow_mask(prediction.shadow * dilate(sought, MARGIN), working.picked & selection)
+    taken = Detections.of(prediction.shadow, working).taken(working.picked) if working.all_chosen else shadows
     if working.all_chosen:
         selection = selection & (distance_to(taken) < np.minimum(distance_to(shadows & ~taken), 3 * MARGIN))
     return FirstPass(features, hints, prediction, taken, dilate(shadows & ~taken, 5), selection)
 
 
-def relight_selection(working: Working, first: FirstPass, options: Options, on_first_pass: OnFirstPass) -> Relighting:
+def relight_selection(working: Working, first: FirstPass, options: Options) -> Relighting:
     """Goes on from the first pass to the finished estimate.
 
     Raises:
         NothingToDoError: there is no shadow.
     """
-    selection, (prediction, missed) = first.selection, _predict(working, first, on_first_pass)
+    selection, (prediction, missed) = first.selection, _predict(working, first)
     photo, measured = to_log(working.photo), dilate(selection, 2) & working.opaque
     relit, objects = to_log(prediction.relit), object_mask(prediction)
     relit, match = match_umbra(photo, photo, relit, prediction.shadow, measured, working.allowed, options.ranges)
@@ -74,23 +73,21 @@ def relight_selection(working: Working, first: FirstPass, options: Options, on_f
     if not options.whitens:
         relit = keep_contact_shadow(photo, photo, relit, prediction, objects)
     relit = keep_dark_ground(photo, relit, prediction.shadow)
-    relit, prediction = lift_strokes(relit, prediction, working.mark & working.chosen & ~working.clicks)
     relighting = Relighting(photo, photo, relit, match, prediction, objects, missed=missed, plain=plain)
     if not (relighting.region & selection).any():
         raise NothingToDoError(_NO_SHADOW)
     return relighting
 
 
-def _predict(working: Working, found: FirstPass, on_first_pass: OnFirstPass) -> tuple[Prediction, Array]:
+def _predict(working: Working, found: FirstPass) -> tuple[Prediction, Array]:
     """The prediction for the shadows to remove, and the mask of possible shadow that stays."""
     features, hints, first, taken, others, selection = found
     if not (taken & selection).any():
         raise NothingToDoError(_NO_CLEAR_SHADOW if working.all_chosen else _NO_SHADOW)
-    on_first_pass(lambda: confine(first, working.photo, taken, others))
     second = fill_corners(second_pass(features, first, hints, selection | taken), working.photo)
     taken = shadow_mask(second.shadow * dilate(selection, MARGIN), taken) & ~others  # now with the thinnest parts
     prediction = confine(smooth_gain(second, working.photo), working.photo, taken, object_mask(second) | others)
-    missed = (second.shadow - prediction.shadow > POSSIBLE) & (selection if hints.mark.any() else working.chosen)
+    missed = (second.shadow - prediction.shadow > POSSIBLE) & (selection if working.picked.any() else working.chosen)
     return prediction, missed
 
 

@@ -33,6 +33,11 @@ class Window(NamedTuple):
     def slices(self) -> tuple[slice, slice]:
         return slice(self.top, self.top + self.rows), slice(self.left, self.left + self.cols)
 
+    @property
+    def side(self) -> float:
+        """The side of a square of the same area."""
+        return math.sqrt(self.rows * self.cols)
+
     def strip(self, first: int, most: int) -> Window:
         """At most `most` of its rows, from row `first` of the window on."""
         return self._replace(top=self.top + first, rows=min(most, self.rows - first))

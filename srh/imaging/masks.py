@@ -57,6 +57,12 @@ def connected_to(mask: Array, seeds: Array) -> Array:
     return kept.take(labels)
 
 
+def lying_in(mask: Array, area: Array) -> Array:
+    """The connected components of a mask that lie mostly in the mask `area`."""
+    count, labels = label(mask)
+    return (np.bincount(labels[mask], area[mask] - 0.5, count) > 0)[labels]
+
+
 def fill_holes(mask: Array) -> Array:
     """The mask without its holes, except any that is a third as large as the mask itself."""
     count, labels = label(~mask)

@@ -4,9 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
-
-import numpy as np
 
 from srh.errors import NoLitGroundError, NothingToDoError
 from srh.imaging.grid import Grid
@@ -26,10 +23,7 @@ def solve_crops(solve: Callable[[Grid], Solution], crops: list[Crop], progress: 
     def own_share(crop: Crop) -> Solution | None:
         with suppress(NothingToDoError):
             whole = solve(crop.grid)
-            weight = crop.weight(whole.grid)
-            repair, owned = whole.repair.faded(weight), weight >= 0.5
-            scene = replace(whole.scene, region=whole.scene.region & owned, grain=None)
-            return Solution(whole.grid, scene, replace(repair, confidence=np.where(owned, repair.confidence, 1)))
+            return whole.share(crop.weight(whole.grid))
         return None
 
     solutions: list[Solution | None] = []

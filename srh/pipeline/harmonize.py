@@ -10,7 +10,7 @@ from srh.errors import NoLitGroundError, NothingToDoError
 from srh.harmonization import auto
 from srh.harmonization.lit_ground import restore_weight, with_restored_photo
 from srh.harmonization.paper import as_published, difference_region
-from srh.harmonization.prediction import OnFirstPass, predict_everything
+from srh.harmonization.prediction import predict_everything
 from srh.harmonization.removal import find_patch, relight_removal
 from srh.harmonization.repair import Repair
 from srh.imaging.arrays import Array
@@ -19,7 +19,7 @@ from srh.imaging.progress import Progress, part
 from srh.options import Options
 from srh.pipeline.crops import solve_crops
 from srh.pipeline.finishing import MAPPED, REDUCED, finished
-from srh.pipeline.sketching import Sketched, on_first_pass
+from srh.pipeline.searching import Memo, searched
 from srh.preprocess.changes import Changes, find_changes
 from srh.preprocess.crops import plan_crops, single_crop
 from srh.preprocess.originals import Originals
@@ -43,26 +43,26 @@ def plan_harmonize(
     mark: Array | None = None,
     keep: Array | None = None,
     heal: Array | None = None,
-    sketched: Sketched | None = None,
+    memo: Memo | None = None,
 ) -> Correction:
     """Raises NothingToDoError where there is no removal, and SRHError where the input cannot be worked on."""
-    originals = Originals.for_harmonizing(photo, removal, mask=mask, source=source, mark=mark, keep=keep, heal=heal)
-    return finished(partial(_correct, progress=progress, sketched=sketched), originals, options or Options())
+    options, memo = options or Options(), memo or Memo()
+    originals = memo.get("originals", partial(Originals.for_harmonizing, photo, removal, mask))
+    originals = originals.with_masks(source=source, mark=mark, keep=keep, heal=heal)
+    return finished(partial(searched, _search, originals, options, memo, progress), originals, options)
 
 
-def _correct(
-    originals: Originals, options: Options, progress: Progress | None, sketched: Sketched | None
-) -> Correction:
+def _search(originals: Originals, options: Options, progress: Progress | None) -> Correction:
     overview = Working.of(originals, originals.working_grid())
     found = _changes(originals, overview)
     part(progress, 0, REDUCED)(1)
 
-    def solve(grid: Grid, progress: Progress | None = None, sketched: Sketched | None = None) -> Solution:
+    def solve(grid: Grid, progress: Progress | None = None) -> Solution:
         working = overview if grid.cell == overview.grid.cell else Working.of(originals, grid)
         changes, cells = found if working is overview else _changes(originals, working), working.cells_of(grid)
         working, changes = working.cut(cells), changes.cut(cells.slices)
         if options.preset == "auto":
-            scene, repair = _harmonize(working, changes, options, progress, on_first_pass(sketched, originals, working))
+            scene, repair = _harmonize(working, changes, options, progress)
         else:
             scene = working.scene(_paper_region(working, changes) | working.mark)
             repair = as_published(scene, predict_everything(working).subject, options, part(progress, REDUCED, 1))
@@ -72,13 +72,11 @@ def _correct(
     shape, work = originals.photo.shape, overview.with_strokes(found.changed)
     crops = [] if found.everywhere or overview.marked_source else plan_crops(shape, overview.grid, work)
     solutions = solve_crops(solve, crops, part(progress, REDUCED, 1))
-    return Correction(originals, solutions or (solve(single_crop(shape, overview.grid, work), progress, sketched),))
+    return Correction(originals, solutions or (solve(single_crop(shape, overview.grid, work), progress),))
 
 
-def _harmonize(
-    working: Working, changes: Changes, options: Options, progress: Progress | None, first_pass: OnFirstPass
-) -> tuple[Scene, Repair]:
-    relighting = relight_removal(working, changes, options.ranges, first_pass)
+def _harmonize(working: Working, changes: Changes, options: Options, progress: Progress | None) -> tuple[Scene, Repair]:
+    relighting = relight_removal(working, changes, options.ranges)
     weight = restore_weight(relighting, changes)
     scene = working.scene(relighting.region, changes.resampled)
     repair = auto.repair(scene, relighting.restored(weight), options, part(progress, MAPPED, 1))

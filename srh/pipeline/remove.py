@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 from functools import cache, partial
 
@@ -10,17 +9,16 @@ from srh.errors import NothingToDoError
 from srh.harmonization import auto
 from srh.harmonization.detection import Detections
 from srh.harmonization.paper import relit_as_published
-from srh.harmonization.prediction import OnFirstPass, predict_everything
+from srh.harmonization.prediction import predict_everything
 from srh.harmonization.selection import FirstPass, first_pass, relight_selection, selection_weight
 from srh.imaging.arrays import Array
 from srh.imaging.blas import single_threaded_blas
 from srh.imaging.grid import Grid
-from srh.imaging.masks import dilate
 from srh.imaging.progress import Progress, part
 from srh.options import Options
 from srh.pipeline.crops import solve_crops
 from srh.pipeline.finishing import MAPPED, REDUCED, finished
-from srh.pipeline.sketching import Sketched, on_first_pass
+from srh.pipeline.searching import Memo, searched
 from srh.preprocess.crops import plan_crops, single_crop
 from srh.preprocess.originals import Originals
 from srh.preprocess.working import Working
@@ -42,19 +40,23 @@ def plan_removal(
     mark: Array | None = None,
     keep: Array | None = None,
     heal: Array | None = None,
-    sketched: Sketched | None = None,
+    picked: Array | None = None,
+    memo: Memo | None = None,
 ) -> Correction:
-    """Like `plan_harmonize`; no selection means the whole picture. Raises NothingToDoError where there is no shadow."""
-    originals = Originals.for_removing(photo, selection, source=source, mark=mark, keep=keep, heal=heal)
-    options = options or Options()
+    """Like `plan_harmonize`. Raises NothingToDoError where there is no shadow.
+
+    With no selection it removes the shadows that the mask `picked` touches, or else `mark`, or else the clear ones.
+    """
+    options, memo = options or Options(), memo or Memo()
+    originals = memo.get("originals", partial(Originals.for_removing, photo, selection))
+    originals = originals.with_masks(source=source, mark=mark, keep=keep, heal=heal)
+    originals = replace(originals, picked=originals.mark if picked is None and originals.selects_all else picked)
     if cut_out := without_alpha_shadow(originals, options):
         return healed(cut_out, options) if originals.heal is not None and originals.heal.any() else cut_out
-    return finished(partial(_correct, progress=progress, sketched=sketched), originals, options)
+    return finished(partial(searched, _search, originals, options, memo, progress), originals, options)
 
 
-def _correct(
-    originals: Originals, options: Options, progress: Progress | None, sketched: Sketched | None
-) -> Correction:
+def _search(originals: Originals, options: Options, progress: Progress | None) -> Correction:
     shape, overview = originals.photo.shape, Working.of(originals, originals.working_grid())
     if not overview.chosen.any():
         raise NothingToDoError("Nothing visible is selected, so draw a selection around the shadow first.")
@@ -69,32 +71,27 @@ def _correct(
         if work.any() or overview.all_chosen:
             crops = plan_crops(shape, overview.grid, work)
         else:  # The user sees a shadow in the selection, so it is sought again from closer by.
-            work, side = overview.chosen, math.sqrt(math.prod(whole.grid.window[2:]))
-            crops = plan_crops(shape, overview.grid, work, largest=_CLOSER_LOOK * side)
+            work = overview.chosen
+            crops = plan_crops(shape, overview.grid, work, largest=_CLOSER_LOOK * whole.grid.window.side)
 
     def solve(grid: Grid) -> Solution:
         working = _on_grid(originals, overview, grid)
         working = replace(working, chosen=working.chosen & overview.grid.carried(work, working.grid), all_chosen=False)
-        return _solve(working, first_pass(working), options, None, lambda _: None)
+        return _solve(working, first_pass(working), options, None)
 
     if solutions := solve_crops(solve, crops, part(progress, REDUCED, 1)):
         return Correction(originals, solutions)
-    sketch = on_first_pass(sketched, originals, whole)
-    return Correction(originals, (_solve(whole, first(), options, progress, sketch),))
+    return Correction(originals, (_solve(whole, first(), options, progress),))
 
 
 def _on_grid(originals: Originals, overview: Working, grid: Grid) -> Working:
-    """A crop's working copy. Only the overview can tell whether anything is selected, and which strokes are clicks."""
+    """A crop's working copy. Only the overview can tell whether anything is selected."""
     working = overview if grid.cell == overview.grid.cell else Working.of(originals, grid)
-    working = working.cut(working.cells_of(grid))
-    clicks = overview.grid.carried(dilate(overview.clicks, 1.5), working.grid)
-    return replace(working, all_chosen=overview.all_chosen, clicks=clicks)
+    return replace(working.cut(working.cells_of(grid)), all_chosen=overview.all_chosen)
 
 
-def _solve(
-    working: Working, first: FirstPass, options: Options, progress: Progress | None, sketch: OnFirstPass
-) -> Solution:
-    relighting = relight_selection(working, first, options, sketch)
+def _solve(working: Working, first: FirstPass, options: Options, progress: Progress | None) -> Solution:
+    relighting = relight_selection(working, first, options)
     part(progress, REDUCED, MAPPED)(1)
     scene, preset = working.scene(relighting.region), auto.repair if options.preset == "auto" else relit_as_published
     repair = preset(scene, relighting, options, part(progress, MAPPED, 1))

@@ -70,10 +70,10 @@ def plan_crops(shape: tuple[int, ...], overview: Grid, work: Array, largest: flo
     def divide(cells: Window, least_cell: int) -> list[Crop]:
         box = around(work[cells.slices], 0).placed_in(cells)
         grid = _grid_around(overview.pixels_of(box), shape, least_cell)
-        thin = depth[box.slices][work[box.slices]].mean() * overview.cell < _THIN * _side(grid)
-        halves = _halves(work, cells, box, through=(thin or _side(grid) > largest) and grid.cell > least_cell)
+        thin = depth[box.slices][work[box.slices]].mean() * overview.cell < _THIN * grid.window.side
+        halves = _halves(work, cells, box, through=(thin or grid.window.side > largest) and grid.cell > least_cell)
         crops = [crop for half in halves for crop in divide(half, least_cell)]
-        if any(_side(crop.grid) <= _CLOSER * _side(grid) for crop in crops):
+        if any(crop.grid.window.side <= _CLOSER * grid.window.side for crop in crops):
             return crops
         return [Crop(grid, _core(cells, overview, shape), _FEATHER * overview.cell)]
 
@@ -88,15 +88,10 @@ def _cells(crops: list[Crop]) -> int:
     return sum(math.prod(crop.grid.shape) for crop in crops)
 
 
-def _side(grid: Grid) -> float:
-    """In pixels: the side of a square as large as the grid's window."""
-    return math.sqrt(grid.window.rows * grid.window.cols)
-
-
 def _grid_around(box: Window, shape: tuple[int, ...], cell: int) -> Grid:
     """The finest grid, from `cell` upwards, that holds a box of pixels and its context within the working size."""
     while True:
-        context = np.clip(_CONTEXT_SHARE * math.sqrt(box.rows * box.cols) / cell, _LEAST_CONTEXT, CONTEXT)
+        context = np.clip(_CONTEXT_SHARE * box.side / cell, _LEAST_CONTEXT, CONTEXT)
         window = box.widened(round(context) * cell, shape)
         if Grid.covering(window.rows, window.cols).cell <= cell:
             return Grid(window, cell)

@@ -13,6 +13,8 @@ from srh.imaging.threads import parallel_map
 from srh.preprocess.crops import CONTEXT
 from srh.preprocess.inputs import as_mask, as_picture, as_removal
 
+NEARLY_ALL = 0.98  # a selection of this share of the picture counts as none
+
 _SPREAD = 12  # cells by which the region may reach past what was changed or marked
 _COMPARED_VALUES = 2**20  # in one go
 
@@ -28,25 +30,30 @@ class Originals:
     mark: Array | None = None
     keep: Array | None = None
     heal: Array | None = None
+    picked: Array | None = None  # with nothing selected, it touches the shadows to remove
     uncovered: Array | None = None  # where a reframed removal does not reach
     limit: Array | None = None  # Harmonize's `mask`, by which the whole correction is faded
     flat: bool = False  # the caller's photo had no channel axis
 
     @classmethod
-    def for_harmonizing(cls, photo: Array, removal: Array, **given: Array | None) -> Originals:
+    def for_harmonizing(cls, photo: Array, removal: Array, mask: Array | None = None) -> Originals:
         picture = as_picture(photo, "photo")
-        masks = _checked(given, picture)
+        mask = as_mask(mask, "mask", picture)
         aligned, uncovered = as_removal(removal, picture)
-        return cls(picture, aligned, **masks, uncovered=uncovered, limit=masks.get("mask"), flat=np.ndim(photo) == 2)
+        return cls(picture, aligned, mask, uncovered=uncovered, limit=mask, flat=np.ndim(photo) == 2)
 
     @classmethod
-    def for_removing(cls, photo: Array, selection: Array | None, **given: Array | None) -> Originals:
+    def for_removing(cls, photo: Array, selection: Array | None) -> Originals:
         picture = as_picture(photo, "photo")
-        mask = as_mask(selection, "selection", picture)
-        return cls(picture, picture, mask, **_checked(given, picture), flat=np.ndim(photo) == 2)
+        return cls(picture, picture, as_mask(selection, "selection", picture), flat=np.ndim(photo) == 2)
+
+    @property
+    def selects_all(self) -> bool:
+        return self.mask is None or int(np.count_nonzero(self.mask)) > NEARLY_ALL * self.mask.size
 
     def with_masks(self, **given: Array | None) -> Originals:
-        return replace(self, **_checked(given, self.photo))
+        checked: dict[str, Any] = {name: as_mask(mask, name, self.photo) for name, mask in given.items()}
+        return replace(self, **checked)
 
     @staticmethod
     def stroked(strokes: Array | None, grid: Grid) -> Array:
@@ -64,10 +71,6 @@ class Originals:
         corners = np.zeros(grid.shape, bool)
         corners[rows.min(), cols.min()] = corners[rows.max(), cols.max()] = True
         return grid.part(around(corners, CONTEXT + _SPREAD))
-
-
-def _checked(masks: dict[str, Array | None], photo: Array) -> dict[str, Any]:
-    return {name: as_mask(mask, name, photo) for name, mask in masks.items()}
 
 
 def _differences(photo: Array, removal: Array, cell: int) -> tuple[Array, Array]:

@@ -12,16 +12,13 @@ import numpy as np
 from srh.errors import NoLitGroundError
 from srh.imaging.arrays import Array
 from srh.imaging.grid import Grid, Window, around
-from srh.imaging.masks import remove_specks
-from srh.preprocess.originals import Originals
+from srh.preprocess.originals import NEARLY_ALL, Originals
 from srh.preprocess.scene import Scene
 
 NO_LIT_AREA = "No lit area is left to learn from, so leave some lit ground unchanged beside the shadow."
 _NO_SAMPLES = "The area marked for lit samples is empty or lies in the shadow, so mark some lit ground."
 
 _ROUNDING = 0.002  # half a level of 8 bits
-_NEARLY_ALL = 0.98  # a selection of this share of the picture counts as none
-_DAB = 250  # cells of area
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ class Working:
     chosen: Array  # inside the caller's selection or mask
     allowed: Array  # may be learnt from
     mark: Array  # under the Shadow strokes
-    clicks: Array  # under those strokes that are mere dabs, by which shadows are chosen when nothing is selected
+    picked: Array  # under those and under the clicks, which choose the shadows when nothing is selected
     uncovered: Array  # not reached by a removal that was reframed
     marked_source: bool  # the caller said what may be learnt from
     all_chosen: bool  # the caller selected nothing, or everything
@@ -47,7 +44,7 @@ class Working:
         removal = photo if originals.removal is originals.photo else grid.reduce(originals.removal)
         opaque = photo.alpha > 0
         chosen = opaque if originals.mask is None else opaque & (grid.coverage(originals.mask) > 0)
-        all_chosen = bool(np.count_nonzero(chosen) > _NEARLY_ALL * np.count_nonzero(opaque))
+        all_chosen = bool(np.count_nonzero(chosen) > NEARLY_ALL * np.count_nonzero(opaque))
         mark = opaque & originals.stroked(originals.mark, grid)
         return cls(
             grid,
@@ -58,7 +55,7 @@ class Working:
             chosen,
             allowed=opaque if originals.source is None else opaque & (grid.coverage(originals.source) >= 0.5),
             mark=mark,
-            clicks=mark & ~remove_specks(mark, 0, _DAB) & all_chosen,
+            picked=mark | opaque & originals.stroked(originals.picked, grid),
             uncovered=opaque & originals.stroked(originals.uncovered, grid),
             marked_source=originals.source is not None,
             all_chosen=all_chosen,
@@ -81,7 +78,7 @@ class Working:
         return opaque.placed_in(cells) if min(opaque.rows, opaque.cols) > 1 else cells
 
     def cut(self, cells: Window) -> Working:
-        box, names = cells.slices, ("photo", "removal", "opaque", "chosen", "allowed", "mark", "clicks", "uncovered")
+        box, names = cells.slices, ("photo", "removal", "opaque", "chosen", "allowed", "mark", "picked", "uncovered")
         parts: dict[str, Any] = {name: np.ascontiguousarray(getattr(self, name)[box]) for name in names}
         return replace(self, grid=self.grid.part(cells), centres=(self.centres[0][box], self.centres[1][box]), **parts)
 

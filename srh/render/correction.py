@@ -9,8 +9,9 @@ from functools import cached_property, reduce
 import numpy as np
 
 from srh.imaging.arrays import Array
-from srh.imaging.grid import Grid, Window
+from srh.imaging.grid import Cells, Grid, Window
 from srh.imaging.progress import Progress, part
+from srh.imaging.threads import in_strips
 from srh.options import Options
 from srh.preprocess.originals import Originals
 from srh.render import retouching, upsample
@@ -24,6 +25,7 @@ from srh.result import Result
 __all__ = ["Correction", "Window"]
 
 _COPYING = 0.3  # the share of the time to draw that goes into copying the removal
+_STRIP_ROWS = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +35,6 @@ class Correction:
     originals: Originals
     solutions: tuple[Solution, ...] = ()
     retouches: tuple[retouching.Retouch, ...] = ()
-    searched: Correction | None = None  # as it was before Keep, Heal and the finish, if there was anything to correct
     unfinished: tuple[Window, ...] = ()  # where a finish or a cut-out's shadow was left undone
     alters_alpha: bool = False
 
@@ -86,6 +87,19 @@ class Correction:
         return Result(
             image, canvas.confidence, canvas.region, extras.synthesis, extras.correction_map, extras.probability, places
         )
+
+    def reduced(self, grid: Grid, options: Options) -> Cells:
+        """The result on a grid. It is drawn in strips, and so never held whole."""
+        cells, paint = grid.reduce(self.originals.removal), self.painter(options)
+
+        def reduce_strip(start: int, stop: int) -> None:
+            strip = paint(grid.pixels_of(Window(start, 0, stop - start, grid.shape[1])))
+            if strip.region.any():
+                means, centres, _ = Grid(Window(0, 0, *strip.region.shape), grid.cell).reduce(strip.image)
+                cells.means[start:stop], cells.centres[start:stop] = means, centres
+
+        in_strips(reduce_strip, grid.shape[0], size=max(_STRIP_ROWS // grid.cell, 1))
+        return cells
 
     def painter(self, options: Options) -> Callable[..., Canvas]:
         """For many windows at the same amounts. It takes the other arguments of `render`."""

@@ -43,6 +43,12 @@ class Solution:
     def faded(self, weight: Array) -> Solution:
         return replace(self, repair=self.repair.faded(weight))
 
+    def share(self, weight: Array) -> Solution:
+        """Its part in a blend with others. It answers for the region and the confidence where its weight is most."""
+        repair, owned = self.repair.faded(weight), weight >= 0.5
+        scene = replace(self.scene, region=self.scene.region & owned, grain=None)
+        return Solution(self.grid, scene, replace(repair, confidence=np.where(owned, repair.confidence, 1)))
+
     def with_subject(self, subject: Array) -> Solution:
         return replace(self, repair=replace(self.repair, subject=subject))
 

@@ -101,7 +101,8 @@ def find_alpha_shadow(photo: Array, mark: Array | None = None) -> AlphaShadow | 
 
 def without_alpha_shadow(originals: Originals, options: Options) -> Correction | None:
     """None unless the photo has such a shadow where the selection or the marks ask for one."""
-    mark, keep = (None if it is None else it > 0 for it in (originals.mark, originals.keep))
+    mark, keep, picked = (None if it is None else it > 0 for it in (originals.mark, originals.keep, originals.picked))
+    mark = picked if mark is None else mark if picked is None else mark | picked
     if not (found := find_alpha_shadow(originals.photo, mark)):
         return None
     window, alpha, grid = found.window, originals.photo[..., -1], Grid.covering(*originals.photo.shape[:2])

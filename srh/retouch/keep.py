@@ -26,7 +26,7 @@ def apply_keep(correction: Correction) -> Correction:
         keep = correction.originals.stroked(correction.originals.keep, solution.grid) & solution.scene.opaque
         if not keep.any():
             return solution
-        only = len(correction.solutions) == 1
+        only = len({it.grid for it in correction.solutions}) == 1
         return solution.faded(1 - _kept_weight(solution.scene.photo, solution.repair.shadow, keep, only))
 
     return correction.each(fade)

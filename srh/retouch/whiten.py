@@ -18,7 +18,6 @@ from srh.imaging.filters import blur, difference, ramp, weighted_blur
 from srh.imaging.grid import Grid, Window, around
 from srh.imaging.log_colour import brightness, to_log
 from srh.imaging.masks import connected_to, distance_to
-from srh.imaging.threads import in_strips
 from srh.model.channels import Hints
 from srh.model.predict import Features
 from srh.options import Options
@@ -76,21 +75,11 @@ def whitened(correction: Correction, options: Options) -> Correction:
     """Raises NoBackdropError where there is nothing to whiten."""
     originals = correction.originals
     grid = Grid.covering(*originals.photo.shape[:2])
-    picture, centres, alpha = grid.reduce(originals.removal)
+    before, _, alpha = grid.reduce(originals.removal)
     if alpha.mean() < 1 - _CUT_OUT:
         raise NoBackdropError("A cut-out has no backdrop to make white, so flatten it or choose another finish.")
-    before, paint = picture.copy(), correction.painter(replace(options, strength=1.0))
+    picture, centres, _ = correction.reduced(grid, replace(options, strength=1.0))
     photo = before if originals.photo is originals.removal else grid.reduce(originals.photo).means
-
-    def reduce_strip(start: int, stop: int) -> None:
-        """The corrected picture is never held whole."""
-        strip = paint(grid.pixels_of(Window(start, 0, stop - start, grid.shape[1])))
-        if strip.region.any():
-            picture[start:stop], centres[start:stop], _ = Grid(Window(0, 0, *strip.region.shape), grid.cell).reduce(
-                strip.image
-            )
-
-    in_strips(reduce_strip, len(picture), size=16)
     mark, keep = (originals.stroked(strokes, grid) for strokes in (originals.mark, originals.keep))
     hints = Hints(np.ones_like(mark), mark, keep)
     # Print shows best once it is relit, and a pale thing while its shadow still sets it off.

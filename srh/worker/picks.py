@@ -25,10 +25,11 @@ class Choice(NamedTuple):
     """The arrays hold one bool for each shadow label."""
 
     taken: Array  # the shadows to remove
-    clicked: Array  # those of them that no Shadow stroke marks, and so need a dab
+    clicked: Array  # those of them that were clicked, and so need a dab
     dropped: list[int]  # the indices of Shadow strokes that lay on a shadow which was then left out
     paint: list[Stroke]  # the other strokes of the brushes
     empty: bool  # there is nothing to remove
+    is_default: bool  # the clicks take just the clear shadows
 
 
 def is_pick(stroke: Stroke) -> bool:
@@ -54,12 +55,13 @@ def choose(found: Detections, strokes: Sequence[Stroke]) -> Choice:
     taken = clicked | marked if marked.any() or any(map(is_pick, strokes)) else found.clear.copy()
     taken[0] = clicked[0] = False
     dropped = [place for place, stroke in enumerate(strokes) if place not in paint and not is_pick(stroke)]
-    return Choice(taken, clicked, dropped, list(paint.values()), empty=not (taken.any() or marked.any()))
+    empty, is_default = not (taken.any() or marked.any()), clicked.any() and np.array_equal(clicked, found.clear)
+    return Choice(taken, clicked, dropped, list(paint.values()), empty, bool(is_default))
 
 
-def with_dabs(found: Detections, clicked: Array, mark: Array | None, keep: Array | None) -> Array | None:
-    """The full-size `mark`, with a dab deep inside each clicked shadow and clear of `keep`."""
-    grid = found.grid
+def dabs(found: Detections, clicked: Array, keep: Array | None) -> Array | None:
+    """A full-size mask with a dab deep inside each clicked shadow and clear of `keep`, or None if it is empty."""
+    grid, mark = found.grid, None
     free = True if keep is None else grid.coverage(keep) == 0
     for label in np.flatnonzero(clicked):
         area = (found.labels == label) & free

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 import zlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any
@@ -19,18 +19,14 @@ from srh.imaging.progress import Progress
 from srh.model import store
 from srh.model.predict import Features, feature_cache
 from srh.options import Options
-from srh.pipeline import find_shadows, plan_harmonize, plan_removal, refinished
-from srh.pipeline.finishing import REDUCED
-from srh.pipeline.sketching import Sketched
+from srh.pipeline import Memo, find_shadows, plan_harmonize, plan_removal, sketch
+from srh.pipeline.recent import Recent
 from srh.render import preview, views
 from srh.render.correction import Correction, Window
 from srh.render.outlines import Outlines
 from srh.result import Result
 from srh.worker import landmarks, layers, picks, strokes
 from srh.worker.pictures import Pictures
-from srh.worker.recent import Recent
-from srh.worker.session import AbandonedError
-from srh.worker.sketches import Show, Sketches
 from srh.worker.wire import Request
 
 Answer = tuple[dict[str, Any], Sequence[memoryview]]
@@ -45,9 +41,8 @@ class Tasks:
     _searches: Recent[Correction]
     _previews: Recent[Result]
     _blocks: dict[str, layers.Block]
-    _sketches: Sketches
     _features: list[Features]
-    _searched: tuple[Options, Correction] | None  # the latest search, before Keep, Heal and the finish
+    _memo: Memo
 
     def __init__(self, fetching: Progress) -> None:
         def find_backbone() -> None:
@@ -70,7 +65,7 @@ class Tasks:
     def load(self, request: Request, progress: Progress) -> Answer:
         self._action, self._pictures = request["action"], Pictures.of(request["pictures"])
         self._searches, self._previews = Recent(2), Recent(1)  # the search before the last is for Undo
-        self._features, self._searched, self._sketches = [], None, Sketches()
+        self._features, self._memo = [], Memo()
         return {"translucent": self._pictures.translucent}, []
 
     def sketch(self, request: Request, progress: Progress) -> Answer:
@@ -80,13 +75,11 @@ class Tasks:
         def show(picture: Array) -> None:
             request["show"]([views.plain(picture).data], shape=picture.shape[:2])
 
-        def sketched(make: Callable[[], Correction]) -> None:
-            progress(1)
-            show(make().render(options).image)
-            raise AbandonedError
-
         show(pictures.seen)
-        _search(request["action"], pictures, pictures.selection, Options(), progress, sketched, {})
+        progress(0)  # ends here if the full-size pictures have arrived
+        if pictures.removal is pictures.seen:
+            removal = pictures.seen if request["action"] == "harmonize" else None
+            show(sketch(pictures.photo, removal, pictures.selection, options.strength))
         return {}, []
 
     def find(self, request: Request, progress: Progress) -> Answer:
@@ -105,14 +98,7 @@ class Tasks:
 
     def search(self, request: Request, progress: Progress) -> Answer:
         wanted = Options(**request["options"]), request["strokes"]
-
-        def show(sketch: Correction) -> None:
-            progress(REDUCED)
-            view = self._view(sketch, request["view"], None)
-            request["show"]([view.data], shape=view.shape[:2])
-
-        plan = partial(self._plan, *wanted, progress, show if request.get("view") else None)
-        self._correction = self._searches.get(wanted, plan)
+        self._correction = self._searches.get(wanted, partial(self._plan, *wanted, progress))
         grid = Grid.covering(*self._pictures.photo.shape[:2])
         region = self._correction.gather(grid, lambda solution: solution.scene.region) > 0
         centre = landmarks.centre(region, grid) if region.any() else None
@@ -120,7 +106,7 @@ class Tasks:
 
     def preview(self, request: Request, progress: Progress) -> Answer:
         if request["view"] != "before":
-            return {}, [self._view(self._correction, request, progress).data]
+            return {}, [self._view(request, progress).data]
         # A removal of another size lies in the wrong place until a search has registered it. The photo stands in.
         unregistered = self._pictures.seen if self._pictures.removal is self._pictures.seen else self._pictures.photo
         picture = self._correction.before() if hasattr(self, "_correction") else unregistered
@@ -162,10 +148,10 @@ class Tasks:
             self._folder = FolderTasks()
         return getattr(self._folder, request["step"])(request, progress)
 
-    def _view(self, correction: Correction, request: Request, progress: Progress | None) -> Array:
+    def _view(self, request: Request, progress: Progress) -> Array:
         wanted = Options(**request["options"]), Window(*request["window"]), request["step"], request["light"]
-        draw = partial(preview.draw, correction, *wanted, request["smooth"], progress)
-        result = self._previews.get((correction, wanted, request["smooth"]), draw)
+        draw = partial(preview.draw, self._correction, *wanted, request["smooth"], progress)
+        result = self._previews.get((self._correction, wanted, request["smooth"]), draw)
         return views.OF_RESULT[request["view"]](result)  # one drawing serves every view
 
     @property
@@ -182,49 +168,23 @@ class Tasks:
     def _outlines(self) -> Outlines:
         return Outlines(self._found)
 
-    def _plan(self, options: Options, drawn: list[strokes.Stroke], progress: Progress, show: Show | None) -> Correction:
+    def _plan(self, options: Options, drawn: list[strokes.Stroke], progress: Progress) -> Correction:
         pictures, photo = self._pictures, self._pictures.photo
         choice = picks.choose(self._found, drawn) if self._has_choice and any(map(picks.is_pick, drawn)) else None
         paint = choice.paint if choice else [stroke for stroke in drawn if not picks.is_pick(stroke)]
         marks = {it: strokes.draw(paint, it, photo.shape[:2], getattr(pictures, it)) for it in _BRUSHES}
-        selection = pictures.selection
-        if choice:
-            marks["mark"] = picks.with_dabs(self._found, choice.clicked, marks["mark"], marks["keep"])
-            if marks["mark"] is None:
+        source, selection, memo, picked = marks.pop("source"), pictures.selection, self._memo, None
+        if choice and choice.is_default and not pictures.translucent:
+            picked = np.zeros(photo.shape[:2], bool)  # as without a click, so that the first stroke needs no new search
+        elif choice:
+            picked = picks.dabs(self._found, choice.clicked, marks["keep"])
+            if picked is None and marks["mark"] is None:
                 if marks["heal"] is None and not options.whitens:
                     raise NothingToDoError("No shadow is taken in, so click one to remove it.")
-                selection = np.zeros(photo.shape[:2], bool)
+                selection, memo = np.zeros(photo.shape[:2], bool), Memo()
         with feature_cache(self._features):
-            if selection is pictures.selection and (searched := self._searched_with(options, marks)):
-                correction = refinished(searched, options, marks["keep"], marks["heal"])
-            else:
-                self._searched = None
-                sketched = self._sketches.callback(options, show, from_nothing=bool(drawn) and marks["keep"] is None)
-                correction = _search(self._action, pictures, selection, options, progress, sketched, marks)
-                self._searched = None if correction.searched is None else (options, correction.searched)
-        self._sketches.finish(options, correction)
-        return correction
-
-    def _searched_with(self, options: Options, marks: dict[str, Any]) -> Correction | None:
-        """The latest search, if only Keep and Heal strokes have changed since."""
-        if self._searched is None or self._searched[0] != options:
-            return None
-        searched = self._searched[1]
-        same = all(np.array_equal(getattr(searched.originals, brush), marks[brush]) for brush in ("source", "mark"))
-        return searched if same else None
-
-
-def _search(
-    action: str,
-    pictures: Pictures,
-    selection: Array | None,
-    options: Options,
-    progress: Progress,
-    sketched: Sketched,
-    marks: dict[str, Any],
-) -> Correction:
-    drawn = {brush: mask for brush, mask in marks.items() if brush != "source"}
-    photo, rest = pictures.photo, (marks.get("source"), options, progress)
-    if action == "harmonize":
-        return plan_harmonize(photo, pictures.removal, pictures.mask, *rest, sketched=sketched, **drawn)
-    return plan_removal(photo, selection, *rest, sketched=sketched, **drawn)
+            if self._action == "harmonize":
+                return plan_harmonize(
+                    photo, pictures.removal, pictures.mask, source, options, progress, memo=memo, **marks
+                )
+            return plan_removal(photo, selection, source, options, progress, picked=picked, memo=memo, **marks)

@@ -21,7 +21,7 @@ and RGBA. A worker that has stayed answers a client's first byte with the status
 | find    |                                 | centres (empty if there is no choice), clear, cell, shape; labels |
 | outline | strokes, aimed, window, zoom,   | taken, dropped, empty, shape; RGBA                                |
 |         | density                         |                                                                   |
-| search  | options, strokes, ahead, view   | places, centre; first a sketch, if `view` has a preview's fields  |
+| search  | options, strokes, ahead         | places, centre                                                    |
 | preview | view, window, step, smooth,     | RGBA                                                              |
 |         | options, light                  |                                                                   |
 | render  | options, synthesis, channels,   | probes, and blocks: the name and window of each layer or channel, |

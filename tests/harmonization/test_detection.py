@@ -11,7 +11,7 @@ FAINT, SPECK = disc(GROUND.shape, 150, 300, 30), disc(GROUND.shape, 30, 380, 3)
 
 
 def found(mark=None):
-    originals = Originals.for_removing(GROUND, None, mark=mark)
+    originals = Originals.for_removing(GROUND, None).with_masks(mark=mark)
     working = Working.of(originals, originals.working_grid())
     return Detections.of(np.float32(0.95 * (BOUGH | LEAF | SPECK) + 0.7 * FAINT), working), working.mark
 

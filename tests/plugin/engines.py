@@ -10,15 +10,10 @@ from tests.plugin.waiting import has_ended, wait_for
 
 _WORKER = """
 import errno, functools, os, runpy, sys, srh.pipeline
-def search(real, *arguments, sketched=None, **marks):
-    real, (options, progress) = functools.partial(real, sketched=sketched), arguments[-2:]
+def search(real, *arguments, memo=None, **marks):
+    real, (options, progress) = functools.partial(real, memo=memo), arguments[-2:]
     {}
-def refinished(searched, options, keep, heal, real=srh.pipeline.refinished):
-    marks = dict(mark=searched.originals.mark, keep=keep, heal=heal)
-    arguments = searched.originals.source, options, None
-    return search(lambda *_, **__: real(searched, options, keep, heal), *arguments, **marks)
 srh.pipeline.plan_harmonize = functools.partial(search, srh.pipeline.plan_harmonize)
-srh.pipeline.refinished = refinished
 runpy.run_module("srh.worker", run_name="__main__")
 """
 

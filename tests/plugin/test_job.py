@@ -159,18 +159,12 @@ def test_a_large_picture_is_sketched_before_its_pixels_are_read_and_its_result_i
     assert document.added[0].pixels == expected.image[around(expected.region, 0).slices].tobytes()
 
 
-def test_a_dialog_has_the_picture_at_once_and_a_sketch_of_its_window_before_a_strokes_result(document):
-    def look(_fraction):
-        sketches.extend(filter(None, [job.take_sketch()]))
-
-    window, sketches = Window(20, 31, 150, 200), []
+def test_a_dialog_has_the_picture_at_once(document):
     with Job(HARMONIZE, document, Starter()) as job:
         wait_for(lambda: job._engine.is_ready, "the engine")
         job.prefetch(Inputs(REMOVAL), {})
-        job.search({}, look, (), ("after", window, 2))
-        job.search({}, look, [("mark", 5, [(100, 150)])], ("after", window, 2))
-    assert sketches[0] == (document.canvas, 1, 200, 300, document.pixels[REMOVAL].tobytes())
-    assert [sketch[:4] for sketch in sketches[1:]] == [(window, 2, 75, 100)]
+        assert job.take_sketch() == (document.canvas, 1, 200, 300, document.pixels[REMOVAL].tobytes())
+        assert job.take_sketch() is None
 
 
 def test_amounts_repeat_neither_the_reading_nor_the_search(document, log):

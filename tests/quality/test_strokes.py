@@ -75,6 +75,28 @@ def test_a_stroke_lifts_ground_that_stays_too_dark_and_fogs_no_thing_beside_it(a
     assert colour_error(marked, plain, grown(thing, -2), 1) < 2
 
 
+@pytest.mark.parametrize("action", ["harmonize", "remove"])
+@pytest.mark.parametrize("missed", [False, True])
+def test_a_shadow_stroke_leaves_what_is_far_from_it_exactly_as_it_came_out(action, missed):
+    patch = disc(GROUND.shape, 150, 300, 14)
+    photo = through(patch & (not missed), PHOTO, PHOTO * 0.7, 1)
+    removal = through(FIRST if missed else FIRST | SECOND, photo, photo * 1.9, 2)
+
+    def run(**marks):
+        if action == "remove":
+            return srh.remove_shadow(photo, grown(FIRST | SECOND, 20), **marks).image
+        return srh.harmonize(photo, removal, **marks).image
+
+    plain, marked = run(), run(mark=STROKE)
+    assert np.array_equal(marked[grown(FIRST, 30)], plain[grown(FIRST, 30)])
+    assert colour_error(marked, GROUND, patch) <= max(0.5 * colour_error(plain, GROUND, patch), 2)
+
+
+def test_a_shadow_stroke_on_ground_that_is_right_changes_nothing():
+    plain, marked = (srh.remove_shadow(PHOTO, grown(SECOND, 20), mark=it).image for it in (None, STROKE))
+    assert colour_error(marked, plain, SECOND) < 0.2
+
+
 def test_a_click_on_a_dark_spot_in_a_shadow_does_not_lift_the_spot():
     spot = disc(GROUND.shape, 150, 300, 9)
     truth = through(spot, GROUND, GROUND * 0.6, 0.5)

@@ -40,7 +40,8 @@ class Designer:
         """The labels under the engine's mark, which are the ones outlined as taken."""
         choice = picks.choose(FOUND, self.strokes)
         mark, keep = (strokes.draw(choice.paint, brush, SHAPE, None) for brush in (MARK, KEEP))
-        self.mark = picks.with_dabs(FOUND, choice.clicked, mark, keep)
+        given = [it for it in (mark, picks.dabs(FOUND, choice.clicked, keep)) if it is not None]
+        self.mark = np.maximum.reduce(given) if given else None
         assert choice.empty == (self.mark is None)
         touched = set() if choice.empty else set(LABELS[GRID.coverage(self.mark) > 0.25])
         self.shadows.taken = set(np.flatnonzero(choice.taken))

@@ -162,9 +162,7 @@ class Dialog:
             self._verdict.offer(None)
             self._draw_unchanged()
             return
-        watched = None if self._view == "before" else (self._view, *self._preview.canvas.viewport.needs())
-        searching = partial(self._on_searching, wanted)
-        self._job.search(settings.values(self._config), searching, self._state.strokes, watched)
+        self._job.search(settings.values(self._config), partial(self._on_searching, wanted), self._state.strokes)
         self._verdict.offer(self._job.places)
         self._preview.canvas.set_shadow(self._job.centre)
         self._draw(self._view, wanted)
