@@ -31,7 +31,7 @@ from training.sources import SOURCES
 
 Figures = dict[str, float]
 
-_SHARDS = {"raster": 140, "traced": 80, "real": 60, "ground": 40, "pigment": 16}
+_SHARDS = {"raster": 180, "traced": 60, "real": 60, "indoor": 44, "ground": 28, "pigment": 12}
 _SAVE_EVERY, _VALIDATE_EVERY = 250, 2000  # steps
 
 
@@ -122,15 +122,16 @@ def main() -> None:
         settings = Settings(counts, steps, given.seed, rate * given.learning_rate, start)
         return Run(given.folder / "runs" / given.run / f"{name}.npz", network, settings)
 
-    try:
-        head_run = run("head", Head, given.steps, 1)
-        refiner_run = run("refiner", Refiner, given.refiner_steps, refiner.LEARNING_RATE)
-    except (SettingsError, ModelError) as error:
-        parser.error(str(error))
     with threadpool_limits(1, "blas"):
-        render_missing(given.folder, counts, photos)
         if given.render_only:
+            render_missing(given.folder, counts, photos)
             return
+        try:
+            head_run = run("head", Head, given.steps, 1)
+            refiner_run = run("refiner", Refiner, given.refiner_steps, refiner.LEARNING_RATE)
+        except (SettingsError, ModelError) as error:
+            parser.error(str(error))
+        render_missing(given.folder, counts, photos)
         torch.set_flush_denormal(True)  # denormal numbers are slow
         warnings.filterwarnings("ignore", "The value of the smallest subnormal")  # NumPy notices that
         train_to_the_end(given.folder, head_run, head.train, head.validate)

@@ -7,12 +7,12 @@ import math
 import cv2
 import numpy as np
 
-from srh.harmonization.regions import CLEAR, POSSIBLE, umbra_weight
+from srh.harmonization.regions import CLEAR, POSSIBLE, reach_weight, umbra_weight
 from srh.imaging.arrays import Array
 from srh.imaging.filters import blur, extrapolate, gradient, lerp, multiply, multiply_add, ramp, weighted_blur
 from srh.imaging.grid import around
 from srh.imaging.log_colour import OFFSET, brightness, to_log
-from srh.imaging.masks import connected_to, dilate, distance_to, label, remove_specks
+from srh.imaging.masks import connected_to, dilate, label, remove_specks
 from srh.model.channels import Hints
 from srh.model.predict import BASE_SIDE, Features, Prediction
 from srh.preprocess.working import Working
@@ -21,7 +21,6 @@ FINE_SIDE = 448  # pixels a side, at most, in the second pass
 
 _LEAST_ZOOM = 1.1  # a second pass that sees no more detail than the first only flattens the picture
 _CONTEXT = 64  # cells around the shadow that the second pass sees
-_FADE = 26, 12  # cells from a shadow, between which the model's gain fades in
 _FINE, _WIDE = (3, 1.0), (30, 0.5)  # for two scales of the gain: the sigma in cells, and the share that is removed
 _SUN_FLECK = 0.035, 0.07  # in log colour; a spot that a smooth gain would brighten this much is lit already
 _WIDEST_JOINT = np.ones((9, 9), np.uint8)
@@ -49,11 +48,9 @@ def second_pass(features: Features, first: Prediction, hints: Hints, area: Array
     return both._replace(shadow=(first.shadow + both.shadow) / 2)
 
 
-def confine(prediction: Prediction, guess: Array, area: Array, protected: Array) -> Prediction:
+def confine(prediction: Prediction, guess: Array, area: Array, protected: Array | None = None) -> Prediction:
     """Fades the prediction back to `guess` away from the mask `area`, and inside the mask `protected`."""
-    weight = ramp(distance_to(area), *_FADE)
-    if protected.any():
-        weight *= ramp(distance_to(~protected), 4, 1)
+    weight = reach_weight(area, protected)
     return prediction._replace(relit=lerp(guess, prediction.relit, weight), shadow=prediction.shadow * weight)
 
 

@@ -7,12 +7,11 @@ from dataclasses import replace
 import cv2
 import numpy as np
 
-from srh.harmonization.regions import POSSIBLE
+from srh.harmonization.regions import POSSIBLE, reach_weight
 from srh.harmonization.relighting import Relighting
 from srh.imaging.arrays import Array
 from srh.imaging.filters import multiply, ramp
 from srh.imaging.grid import around
-from srh.imaging.masks import distance_to
 from srh.model.layers import logit, sigmoid
 from srh.model.refiner.inputs import Inputs
 from srh.model.refiner.network import STRIDE, decode, forward
@@ -22,7 +21,6 @@ from srh.preprocess.scene import Scene
 _CONTEXT = 32  # cells that the refiner sees around its change
 _LIGHT, _DETAIL = 0.6, 0.35  # the shares that are applied, because it is less sure on real photos than it learnt to be
 _IDLE = 0.05  # a smaller weight is not worth running it for
-_FADE = 26, 12  # cells from the shadow, between which its change fades in
 # The refiner cannot tell noise from a pattern that only the shadow holds. So it may take only this share from a band,
 # and the texture stage, which compares with the photo, takes the rest.
 _MOST_CALMED = 0.1
@@ -32,7 +30,7 @@ def refine(relighting: Relighting, scene: Scene) -> tuple[Relighting, Array]:
     """The relighting with a finer light and subject, and the change of texture in log colour."""
     prediction, texture = relighting.prediction, np.zeros_like(relighting.relit)
     shadow = prediction.shadow > POSSIBLE
-    weight = ramp(distance_to(shadow), *_FADE) * _allowed(relighting)
+    weight = reach_weight(shadow, relighting.objects) * _allowed(relighting)
     if weight.max() < _IDLE:
         return relighting, texture
     box = around(weight >= _IDLE, _CONTEXT).slices
@@ -53,7 +51,7 @@ def refine(relighting: Relighting, scene: Scene) -> tuple[Relighting, Array]:
     return replace(relighting, relit=relit, prediction=prediction._replace(subject=subject)), texture
 
 
-def _allowed(relighting: Relighting) -> Array:
-    """A weight that is 0 inside solid objects, on the user's paint, on plain ground, and in a faultless removal."""
-    weight = ramp(distance_to(~relighting.objects), 4, 1) * (1 - relighting.painted) * (1 - relighting.plain)
+def _allowed(relighting: Relighting) -> Array | float:
+    """A weight that is 0 on the user's paint, on plain ground, and in a faultless removal."""
+    weight = (1 - relighting.painted) * (1 - relighting.plain)
     return weight if relighting.match is None else weight * relighting.match.fit.significance

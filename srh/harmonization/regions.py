@@ -25,6 +25,12 @@ def umbra_weight(prediction: Prediction) -> Array:
     return ramp(distance_to(prediction.shadow < 0.7), 3, 12)
 
 
+def reach_weight(shadow: Array, protected: Array | None = None) -> Array:
+    """A weight for a network's change. It fades out away from the mask `shadow`, and inside the mask `protected`."""
+    weight = ramp(distance_to(shadow), 26, 12)
+    return weight * ramp(distance_to(~protected), 4, 1) if protected is not None and protected.any() else weight
+
+
 def near_shadow(prediction: Prediction) -> Array:
     """A weight that is 1 as far from a shadow as a very soft penumbra may reach undetected."""
     return ramp(distance_to(prediction.shadow > 0.15), 60, 40)

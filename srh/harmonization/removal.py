@@ -65,7 +65,7 @@ def _predict(working: Working, changes: Changes) -> tuple[Prediction, Array]:
     second = second_pass(features, first, hints, changes.changed | known | (first.shadow > SURE))
     prediction = keep_joints(smooth_gain(second, guess, fine=True), working.photo, guess)
     shadows = connected_to(shadow_mask(prediction.shadow, known), known) | connected_to(changes.changed, known)
-    prediction = confine(limit_dimming(prediction, guess), changes.removal, shadows, np.zeros_like(known))
+    prediction = confine(limit_dimming(prediction, guess), changes.removal, shadows)
     return prediction, (second.shadow - prediction.shadow > POSSIBLE) & ~changes.changed
 
 

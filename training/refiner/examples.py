@@ -11,6 +11,7 @@ import torch
 from torch import Tensor
 
 from srh.harmonization.prediction import smooth_gain
+from srh.harmonization.regions import POSSIBLE, reach_weight
 from srh.imaging.arrays import Array
 from srh.imaging.log_colour import VISIBILITY, brightness, to_log
 from srh.model.head import STRIDE
@@ -18,7 +19,7 @@ from srh.model.layers import Weights, logit
 from srh.model.predict import Features, Prediction
 from srh.model.refiner.inputs import BLOCK, Inputs
 from training.dataset import SIDE, TOKEN_STEP
-from training.fields import Random, blurred, distance, log_uniform, pick, ramp
+from training.fields import Random, blurred, log_uniform, pick, ramp
 from training.layers import resize_channels_last
 from training.refiner.faults import with_faults
 from training.refiner.network import Bases
@@ -68,7 +69,7 @@ class Example(NamedTuple):
         most = np.float32(log_uniform(random, 0.02, 0.12)) / VISIBILITY
         estimate -= broad - most * np.tanh(broad / most)
         blunder = cv2.dilate(np.abs(blurred(brightness(estimate - target), 4)), np.ones((9, 9), np.uint8))
-        weight = ramp(distance(shadow > 0.2), 26, 12) * ramp(blunder, *_BLUNDER) * paired
+        weight = reach_weight(shadow > POSSIBLE) * ramp(blunder, *_BLUNDER) * paired
         if (weight * shadow).mean() < _COVERED[0]:
             return None
         inputs = Inputs.of(photo, removal, estimate, cv2.merge([shadow, subject, error]), np.ones(shadow.shape, bool))

@@ -14,7 +14,7 @@ from srh.model import unet
 from srh.model.layers import Weights, conv_relu, linear
 from srh.model.refiner.inputs import Inputs
 
-STRIDE = 16  # pixels; a picture's sides must be multiples of this
+STRIDE = 2 ** (unet.LEVELS + 1)  # pixels; a picture's sides must be multiples of this
 
 # The output's channels, in order. Those with four have a value for each pixel of a cell.
 OUTPUTS = {"matte": 4, "line": 4, "subject": 4, "shift": 3, "flatten": 3, "undo": 1, "swap": 2, "bands": 8, "error": 1}
