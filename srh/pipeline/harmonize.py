@@ -15,6 +15,7 @@ from srh.harmonization.removal import find_patch, relight_removal
 from srh.harmonization.repair import Repair
 from srh.imaging.arrays import Array
 from srh.imaging.grid import Grid
+from srh.imaging.masks import dilate
 from srh.imaging.progress import Progress, part
 from srh.options import Options
 from srh.pipeline.crops import solve_crops
@@ -29,6 +30,7 @@ from srh.render.correction import Correction
 from srh.render.solution import Solution
 
 _GLOBAL_EDIT = 0.05  # in sRGB; a mean change above this is no mere tint
+_LASSO = 12  # cells around the edit that count as work, as they would in a selection. Otherwise most edits look thin.
 _PAPER_MOST = 0.8  # of the picture; a larger difference region leaves the paper nothing to learn from
 
 
@@ -70,7 +72,8 @@ def _search(originals: Originals, options: Options, progress: Progress | None) -
 
     # A tool's exposure and a marked source concern the whole picture, so those are solved in one piece.
     shape, work = originals.photo.shape, overview.with_strokes(found.changed)
-    crops = [] if found.everywhere or overview.marked_source else plan_crops(shape, overview.grid, work)
+    divisible = not (found.everywhere or overview.marked_source)
+    crops = plan_crops(shape, overview.grid, dilate(work, _LASSO)) if divisible else []
     solutions = solve_crops(solve, crops, part(progress, REDUCED, 1))
     return Correction(originals, solutions or (solve(single_crop(shape, overview.grid, work), progress),))
 
