@@ -23,7 +23,6 @@ from srh.imaging.filters import blur, multiply, multiply_add, ramp
 from srh.imaging.log_colour import brightness, from_log, log_difference
 from srh.imaging.masks import distance_to
 from srh.imaging.progress import Progress
-from srh.imaging.threads import both
 from srh.options import Options
 from srh.patchmatch import repaint
 from srh.preprocess.scene import Grain, Scene
@@ -54,11 +53,9 @@ def repair(scene: Scene, relighting: Relighting, options: Options, progress: Pro
 
     touched = distance_to(relighting.region) < _REACH
     touched |= np.abs(brightness(result) - brightness(relighting.removal)) > 1e-3
-    changes, confidence = both(
-        lambda: _split(scene, relighting, texture, result),
-        # The chroma stage makes any result resemble the lit ground, so confidence is judged without it.
-        lambda: estimate_confidence(result - chroma, relighting, scene.source, touched),
-    )
+    changes = _split(scene, relighting, texture, result)
+    # The chroma stage makes any result resemble the lit ground, so confidence is judged without it.
+    confidence = estimate_confidence(result - chroma, relighting, scene.source, touched)
     if patches is not None:
         changes, touched = _with_patches(changes, result, patches), touched | (patches.outline + patches.blank > 0)
         confidence = confidence * (1 - _COPIED * (patches.blank + patches.outline / 2))

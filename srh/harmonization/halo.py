@@ -19,7 +19,6 @@ from srh.imaging.filters import blur, extrapolate, multiply, multiply_add, ramp,
 from srh.imaging.grid import around
 from srh.imaging.log_colour import VISIBILITY, brightness
 from srh.imaging.points import at
-from srh.imaging.threads import both
 
 _LEVELS = 4  # of the pyramid; a halo is up to about 16 cells wide
 _CONTEXT = 96  # cells around the penumbra. They must hold the parallels of the coarsest level.
@@ -59,10 +58,8 @@ def _halo(picture: Array, depth: Array, beyond: Array, levels: int) -> Array:
     if not (levels and on.any() and beside.any()):
         return np.zeros_like(picture)
     coarse, size = cv2.pyrDown(picture), picture.shape[1::-1]
-    halo, coarser = both(
-        lambda: _band_halo(picture - cv2.pyrUp(coarse, dstsize=size), depth, beyond, on, beside),
-        lambda: _halo(coarse, cv2.pyrDown(depth) / 2, cv2.pyrDown(beyond) / 2, levels - 1),
-    )
+    halo = _band_halo(picture - cv2.pyrUp(coarse, dstsize=size), depth, beyond, on, beside)
+    coarser = _halo(coarse, cv2.pyrDown(depth) / 2, cv2.pyrDown(beyond) / 2, levels - 1)
     return halo + cv2.pyrUp(coarser, dstsize=size)
 
 

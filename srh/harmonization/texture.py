@@ -17,7 +17,6 @@ from srh.imaging.arrays import Array
 from srh.imaging.contours import Contours
 from srh.imaging.filters import blur, downscale, multiply, multiply_add, ramp, upscale
 from srh.imaging.points import at
-from srh.imaging.threads import both, parallel_map
 from srh.preprocess.scene import Grain
 
 _SIGMAS = 1.0, 2.5  # cells; they part the fine band, the coarse band and the rest
@@ -59,10 +58,9 @@ def match_texture(
     penumbra, contours, fit, _ = match
     depth, inner, outer = penumbra.depth, penumbra.inner, penumbra.outer
     inside = 0.3 * ramp(depth, -outer, inner) ** 2 + np.float32(0.7) * penumbra.umbra
-    both_bands = both(lambda: _bands(relit), lambda: _bands(_smoothly_relit(photo, relit, contours, penumbra.beyond)))
-    bands = [*zip(*both_bands, strict=True)]
+    bands = [*zip(_bands(relit), _bands(_smoothly_relit(photo, relit, contours, penumbra.beyond)), strict=True)]
     bands += [grain[::-1]] if grain else []
-    energies = list(parallel_map(lambda pair: Energies.of(*pair, inside, penumbra.lit), bands))
+    energies = [Energies.of(*pair, inside, penumbra.lit) for pair in bands]
     same, matches = _same_content(energies[1]) * (fit.gain > 0), lit_matches(relit, fit)
     dead_zone = np.interp(downscale(fit.significance, BLOCK), (0, 1), _DEAD_ZONE).astype(np.float32)[..., None]
     fine_content = float(np.interp(fit.gain, *_FINE_CONTENT))
@@ -70,7 +68,7 @@ def match_texture(
     gains, steps, flats = [], [], []
     for energy, share, content in zip(energies, _SHARES, (fine_content, _CONTENT, fine_content), strict=False):
         deficit = contrast_deficit(energy, matches, fit, int(np.count_nonzero(penumbra.umbra)))
-        step = np.clip(share * deficit**3 / (deficit**2 + dead_zone**2), -_MOST, _MOST + same)
+        step = np.clip(share * deficit * (1 - dead_zone**2 / (deficit**2 + dead_zone**2)), -_MOST, _MOST + same)
         step[..., 1:] = np.minimum(step[..., 1:], 0)  # More coloured grain would only be more noise.
         flat = (1 - same) * ramp(deficit[..., :1], *_FLAT_PAINT)
         step *= 1 - flat
@@ -89,7 +87,7 @@ def match_texture(
 
     cover = ramp(depth, -outer / 2, inner / 2)
     swap = _RIM * ramp(penumbra.beyond, 3, 0) * fit.significance * full(same[..., 0]) * weight
-    (scaled, swapped), (coarse_scaled, coarse_swapped) = parallel_map(mixed, range(2))
+    (scaled, swapped), (coarse_scaled, coarse_swapped) = mixed(0), mixed(1)
     scaled += coarse_scaled
     swapped += coarse_swapped
     change = multiply_add(multiply(scaled, cover * (weight - swap / 2)), swapped, swap)

@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numba
 import numpy as np
@@ -59,13 +59,6 @@ def parallel_map(function: Callable[[Item], Value], items: Iterable[Item]) -> It
         for future in futures:
             future.cancel()
         calls.clear()
-
-
-def both(first: Callable[[], Item], second: Callable[[], Value]) -> tuple[Item, Value]:
-    """The results of two calls that run side by side."""
-    calls: list[Callable[[], Any]] = [first, second]
-    one, other = parallel_map(lambda call: call(), calls)
-    return one, other
 
 
 def in_strips(function: Callable[..., object], count: int, *arguments: object, size: int = 64) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 from srh.harmonization.paper import patches
 from srh.imaging.arrays import Array
 from srh.imaging.compiling import kernel
-from srh.imaging.threads import in_strips, parallel_map
+from srh.imaging.threads import in_strips
 
 SMOOTHNESS = 10.0  # the paper's lambda_s
 COLOUR_SIGMA = 0.2  # the paper's sigma_m
@@ -35,16 +35,13 @@ def link_weights(removal: Array, confidence: Array, targets: Array) -> Array:
     def shifted(image: Array, down: int, across: int) -> Array:
         return image[..., _SPAN + down : down - _SPAN or None, _SPAN + across : across - _SPAN or None]
 
-    def weigh(index: int) -> None:
-        down, across = STEPS[index]
+    for index, (down, across) in enumerate(STEPS):
         difference = shifted(padded, 0, 0) - shifted(padded, down, across)
         distance = patches.mean(np.einsum("krc,krc->rc", difference, difference))[radius:-radius, radius:-radius]
         # The limit keeps the weights clear of denormal numbers, which are slow.
         affinity = np.exp(-np.clip(distance, 0, 30))
         affinity *= shifted(doubt, 0, 0) + shifted(doubt, down, across)
         np.multiply(affinity, targets & shifted(linked, down, across), out=weights[:, index])
-
-    list(parallel_map(weigh, range(len(STEPS))))
     return weights
 
 
