@@ -4,23 +4,22 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
 
 import numpy as np
 
 from srh.harmonization.chroma import denoise_chroma
 from srh.harmonization.confidence import estimate_confidence
-from srh.harmonization.fine_edges import detail_gains
 from srh.harmonization.halo import erase_halo
 from srh.harmonization.level.umbra import UmbraMatch
-from srh.harmonization.lost_detail import Patches, copy_lit_detail, crushed_weight, find_faults
+from srh.harmonization.lost_detail import copy_lit_detail, crushed_weight, find_faults
 from srh.harmonization.refinement import refine
 from srh.harmonization.relighting import Relighting
 from srh.harmonization.repair import Change, Repair, correction_map
+from srh.harmonization.sliders import split
 from srh.harmonization.texture import Texture, match_texture
 from srh.imaging.arrays import Array
-from srh.imaging.filters import blur, multiply, multiply_add, ramp
-from srh.imaging.log_colour import brightness, from_log, log_difference
+from srh.imaging.filters import ramp
+from srh.imaging.log_colour import brightness, log_difference
 from srh.imaging.masks import distance_to
 from srh.imaging.progress import Progress
 from srh.options import Options
@@ -28,7 +27,6 @@ from srh.patchmatch import repaint
 from srh.preprocess.scene import Grain, Scene
 
 _REACH = 20  # cells from the shadow, within which texture may change
-_OUTLINE = 8  # cells; near the penumbra, light that varies faster than this belongs to the Edge slider
 _NEARBY = 100  # cells from the shadow, within which the lit ground lends its hues
 _COPIED = 0.6  # the share of its confidence that ground loses when its detail comes from elsewhere
 _FLAT = 1.5, 2.5  # the factors of missing contrast, between which a removal comes to count as having no detail
@@ -38,8 +36,9 @@ def repair(scene: Scene, relighting: Relighting, options: Options, progress: Pro
     relighting, detail = refine(relighting, scene)
     relit, match, prediction = relighting.relit, relighting.match, relighting.prediction
     texture, chroma, result, patches = Texture(detail), np.zeros_like(relit), relit + detail, None
+    ground = _ground_weight(relighting)
     if match is not None:  # These stages need an umbra to measure.
-        ground, grain = _ground_weight(relighting), _log_grain(scene)
+        grain = _log_grain(scene)
         texture = match_texture(relighting.photo, result, grain, match, ground, scene.resampled)
         chroma = _chroma(relighting, match, result + texture.change, ground)
         texture = replace(texture, change=texture.change + detail + chroma)
@@ -53,11 +52,11 @@ def repair(scene: Scene, relighting: Relighting, options: Options, progress: Pro
 
     touched = distance_to(relighting.region) < _REACH
     touched |= np.abs(brightness(result) - brightness(relighting.removal)) > 1e-3
-    changes = _split(scene, relighting, texture, result)
+    changes = split(scene, relighting, texture, result, patches, ground)
     # The chroma stage makes any result resemble the lit ground, so confidence is judged without it.
     confidence = estimate_confidence(result - chroma, relighting, scene.source, touched)
     if patches is not None:
-        changes, touched = _with_patches(changes, result, patches), touched | (patches.outline + patches.blank > 0)
+        touched |= patches.outline + patches.blank > 0
         confidence = confidence * (1 - _COPIED * (patches.blank + patches.outline / 2))
     progress(1)
     return Repair(
@@ -98,43 +97,6 @@ def _blank_weight(relighting: Relighting, result: Array, texture: Texture) -> Ar
         flat = ramp(np.broadcast_to(texture.scale, blank.shape), *_FLAT)
         blank *= np.maximum(crushed_weight(relighting.removal, result), flat)
     return np.maximum(texture.flat, blank)
-
-
-def _split(scene: Scene, relighting: Relighting, texture: Texture, result: Array) -> dict[str, Change]:
-    """The way from the removal to the result, in the three steps that the sliders scale."""
-    smooth = relighting.relit - _outline_light(relighting)
-    stages = [from_log(it) for it in (relighting.removal, smooth, smooth + texture.change, result)]
-    colour, detail, edge = (after - before for before, after in pairwise(stages))
-    if scene.grain is None:
-        return {"colour": Change(colour), "texture": Change(detail), "edge": Change(edge)}
-    relit = brightness(relighting.relit)
-    own_gain, photo_gain = (np.exp(relit - brightness(it)) for it in (relighting.removal, relighting.photo))
-    return {
-        "colour": Change(colour, *detail_gains(colour + edge, stages[0], from_log(relighting.photo), own_gain - 1)),
-        "texture": Change(detail, own_gain * texture.own_grain, photo_gain * texture.photo_grain),
-        "edge": Change(edge),
-    }
-
-
-def _outline_light(relighting: Relighting) -> Array:
-    """The part of the correction, in log colour, that only mends the shadow's outline."""
-    if relighting.match is None:
-        return np.zeros_like(relighting.relit)
-    light = relighting.relit - relighting.removal
-    uneven = light - relighting.match.through_matte(light)
-    return multiply(uneven - blur(uneven, _OUTLINE), ramp(relighting.match.penumbra.beyond, _OUTLINE, _OUTLINE / 2))
-
-
-def _with_patches(changes: dict[str, Change], result: Array, patches: Patches) -> dict[str, Change]:
-    """Adds the lit patches' detail to the changes, in place of the pictures' own."""
-    shift, own = from_log(result + patches.shift) - from_log(result), 1 - patches.outline - patches.blank
-    changes = {name: Change(it.shift, it.own_detail * own, it.photo_detail * own) for name, it in changes.items()}
-    for name, weight in ("texture", patches.blank), ("edge", patches.outline):
-        old = changes[name]
-        changes[name] = Change(
-            multiply_add(old.shift, shift, weight), old.own_detail - weight, old.photo_detail, weight
-        )
-    return changes
 
 
 def _synthesis(scene: Scene, changes: dict[str, Change], options: Options) -> Array:

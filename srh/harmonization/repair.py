@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -23,10 +24,27 @@ class Change:
     own_detail: Array | float = 0.0  # the multiple of the removal's fine detail to add; -1 erases it
     photo_detail: Array | float = 0.0  # the multiple of the photo's fine detail to add
     lit_detail: Array | float = 0.0  # the multiple of the fine detail at the repair's `offsets` to add
+    # What the slider adds from 100% to 200%: a share of this change, or a function that makes another.
+    beyond: float | Callable[[], Change] = 1.0
 
     def faded(self, weight: Array) -> Change:
-        details = self.own_detail, self.photo_detail, self.lit_detail
-        return Change(multiply(self.shift, weight), *(detail * weight for detail in details))
+        own, photo, lit = (detail * weight for detail in (self.own_detail, self.photo_detail, self.lit_detail))
+        beyond = partial(_faded, self.beyond, weight.astype(np.float16)) if callable(self.beyond) else self.beyond
+        return Change(multiply(self.shift, weight), own, photo, lit, beyond)
+
+    def at(self, amount: float) -> list[tuple[float, Change]]:
+        """The changes that a slider's amount stands for, each with its factor."""
+        if amount <= 1:
+            return [(amount, self)]
+        return (
+            [(1, self), (amount - 1, self.beyond())]
+            if callable(self.beyond)
+            else [(1 + (amount - 1) * self.beyond, self)]
+        )
+
+
+def _faded(change: Callable[[], Change], weight: Array) -> Change:
+    return change().faded(weight)
 
 
 @dataclass(frozen=True)

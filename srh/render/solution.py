@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from srh.harmonization.repair import Repair
+from srh.harmonization.repair import Change, Repair
 from srh.imaging.arrays import Array
 from srh.imaging.filters import multiply
 from srh.imaging.grid import Grid, Window, around
@@ -71,12 +71,11 @@ class Solution:
             field[..., upsample.TOUCHED] += repair.restore
         if not repair.touched.any():
             return field
-        box = around(repair.touched, 0).slices
+        box, changes = around(repair.touched, 0).slices, self._changes(options)
 
         def total(part: str) -> Array:
-            maps = {name: getattr(change, part) for name, change in repair.changes.items()}
             shape = self.scene.removal.shape if part == "shift" else self.grid.shape
-            parts = (np.float32(getattr(options, name)) * np.broadcast_to(it, shape)[box] for name, it in maps.items())
+            parts = (np.float32(factor) * np.broadcast_to(getattr(it, part), shape)[box] for factor, it in changes)
             return multiply(np.asarray(sum(parts)), options.strength * repair.touched[box])
 
         shift = total("shift")
@@ -92,5 +91,8 @@ class Solution:
         repair = self.repair
         if repair.offsets is None or self.grid.cell == 1:
             return None
-        amount = sum(options.strength * getattr(options, name) * it.lit_detail for name, it in repair.changes.items())
+        amount = sum(options.strength * factor * it.lit_detail for factor, it in self._changes(options))
         return Graft(self.grid, photo, self.scene.photo, repair.offsets, amount * repair.touched)
+
+    def _changes(self, options: Options) -> list[tuple[float, Change]]:
+        return [part for name, change in self.repair.changes.items() for part in change.at(getattr(options, name))]

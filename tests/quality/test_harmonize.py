@@ -170,6 +170,30 @@ def test_each_amount_moves_its_own_part():
     assert np.abs(harmonized(removal, strength=0.5) - (whole / 2 + removal / 2)).max() <= 1
 
 
+@pytest.mark.parametrize("action", ["harmonize", "remove"])
+def test_each_amount_goes_on_to_twice_its_default_and_spoils_nothing(action):
+    noisy = GROUND + np.random.default_rng(0).normal(0, 14, (*SHADOW.shape, 1))
+    removal = through(SHADOW, GROUND, 0.6 * noisy, 2)
+
+    def run(**amount):
+        if action == "harmonize":
+            return harmonized(removal, **amount)
+        return srh.remove_shadow(through(SHADOW, GROUND, 0.4 * noisy, 2), grown(SHADOW, 20), **amount).image
+
+    whole, brighter, calmer = run(), run(colour=2), run(texture=2)
+    assert 5 < brighter[CORE].mean() - whole[CORE].mean() < 25
+    assert 0.6 < contrast(calmer, CORE) / contrast(whole, CORE) < 0.95
+    assert colour_error(calmer, whole, CORE) < 1
+    assert outline_error(run(edge=2), GROUND, SHADOW) < 1.1 * outline_error(whole, GROUND, SHADOW)
+
+
+def test_edge_beyond_its_default_erases_a_line_that_the_photo_has_too():
+    lined = through(grown(SHADOW, 4) & ~grown(SHADOW, 1), GROUND, GROUND * 0.6, 0.7)
+    photo, removal = shaded(lined, SHADOW), through(SHADOW, lined, lined * 0.95, 2)
+    usual, most = (outline_error(harmonized(removal, photo, edge=it), GROUND, SHADOW) for it in (1, 2))
+    assert most < 0.8 * usual
+
+
 @pytest.mark.parametrize("scale", [1, 2.5])
 def test_grain_finer_than_the_working_size_is_kept_and_matched(scale):
     size = 2100, 1500
