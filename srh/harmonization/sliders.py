@@ -98,5 +98,5 @@ def _more_texture(result: Array, more: Array, grain: Array) -> Change:
 def _more_edge(result: Array, depth: Array, weight: Array) -> Change:
     """Erases every line of the sRGB `result` that follows the contours of `depth`, be it a halo or not."""
     colours = packed(result)
-    lines = Contours.of(packed(depth)).mean(colours - blur(colours, _OUTLINE / 2), weight > 0, 4, 1.5)
+    lines = Contours.of(packed(depth)).mean(colours - blur(colours, _OUTLINE), weight > 0, 4, 1.5)
     return Change(multiply(lines, -weight))

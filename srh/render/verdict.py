@@ -12,7 +12,8 @@ from srh.imaging.filters import blur
 from srh.imaging.grid import Grid, Window, around
 from srh.imaging.masks import dilate, label
 
-_DOUBTFUL = 0.03  # the confidence below which a cell counts
+DOUBTFUL = 0.03  # the confidence below which a cell counts
+
 _GAP = 12  # cells; doubts that are nearer than this are one place
 _LEAST = 60.0  # a place's doubt, summed over its cells
 _SPOT = 4  # cells over which doubt is averaged, so that no speck is taken for the worst of a place
@@ -33,7 +34,7 @@ def doubtful_places(maps: Iterable[tuple[Grid, Array]]) -> list[Place]:
     """The places of low confidence, the worst first. Each map is (rows, cols) in 0..1, and comes with its grid."""
     found = []
     for grid, confidence in maps:
-        doubtful, smooth = confidence < _DOUBTFUL, blur(confidence, _SPOT)
+        doubtful, smooth = confidence < DOUBTFUL, blur(confidence, _SPOT)
         count, labels = label(dilate(doubtful, _GAP / 2))
         doubts = np.bincount(labels[doubtful], 1 - confidence[doubtful], count)
         for index in np.flatnonzero(doubts >= _LEAST):

@@ -10,6 +10,7 @@ import numpy as np
 from srh.imaging.arrays import Array
 from srh.imaging.pixels import to_unit
 from srh.render.canvas import Canvas
+from srh.render.verdict import DOUBTFUL
 from srh.result import Result
 
 # From doubtful to trusted. Lightness and hue both change, so that it reads with any kind of colour vision.
@@ -18,7 +19,7 @@ CONFIDENCE_COLOURS = ((200, 30, 45), (245, 140, 50), (250, 235, 160), (130, 190,
 SHOWN_BELOW = 0.9  # outside the region, a higher confidence is not worth a colour or a layer's pixel
 
 REGION_COLOUR, SUBJECT_COLOUR = (255, 70, 170), (255, 225, 40)
-_STOPS = np.linspace(0, 255, len(CONFIDENCE_COLOURS))
+_STOPS = 255 * np.array([0, DOUBTFUL, 3 * DOUBTFUL, 0.5, 1])  # So only what the verdict counts is orange or red.
 _RAMP = np.stack([np.interp(range(256), _STOPS, part) for part in zip(*CONFIDENCE_COLOURS, strict=True)], axis=1)
 
 

@@ -1,5 +1,6 @@
 """`python -m tests.quality.picture` remakes the pictures of the README and the method, from rendered scenes."""
 
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -7,7 +8,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 import srh
-from srh.render.views import CONFIDENCE_COLOURS
+from srh.render import views
 from tests.quality.ablation import results
 from tests.quality.scenes import as_bytes, garden, grown
 from tests.quality.studio import page, product
@@ -53,12 +54,12 @@ def stages():
     scene = garden()
     without = results(SimpleNamespace(photo=scene.photo, removal=None, selection=scene.selection, mark=None), SHOWN)
     result, lasso = srh.remove_shadow(scene.photo, scene.selection), scene.selection & grown(~scene.selection, 3)
-    trust = [np.interp(result.confidence, np.linspace(0, 1, 5), part) for part in zip(*CONFIDENCE_COLOURS, strict=True)]
+    opaque = np.dstack([result.image, np.full_like(result.image[..., 0], 255)])
     panels = {
         "A rendered photo, and a lasso": np.where(lasso[..., None], 255, scene.photo),
         "The probability of shadow": 255 * np.dstack([result.shadow] * 3),
         **{title: 128 + 5 * (np.float32(result.image) - without[stage]) for stage, title in SHOWN.items()},
-        "Confidence: red is doubtful": 0.3 * result.image + 0.7 * np.dstack(trust),
+        "Confidence: red is doubtful": views.confidence(replace(result, image=opaque))[..., :3],
         "The result": result.image,
     }
     cut = [(title, as_bytes(pixels[30:570, 90:810])) for title, pixels in panels.items()]

@@ -189,7 +189,7 @@ def test_each_amount_goes_on_to_twice_its_default_and_spoils_nothing(action):
 
 def test_edge_beyond_its_default_erases_a_line_that_is_left_on_the_outline():
     # The photo has the line too, and it is too strong for a halo, so the default keeps it.
-    line = grown(SHADOW, 1) & ~grown(SHADOW, -2)
+    line = grown(SHADOW, 3) & ~grown(SHADOW, -3)
     lined = through(line, GROUND, GROUND * np.array([0.9, 0.45, 0.3]), 0.7)
     photo, removal = shaded(lined, SHADOW), through(SHADOW, lined, lined * 0.95, 2)
     usual, most = (colour_error(harmonized(removal, photo, edge=it), GROUND, line, 1) for it in (1, 2))

@@ -97,11 +97,11 @@ def test_layers_are_cut_to_the_region(result):
 
 
 def test_doubt_outside_the_region_shows_and_widens_the_confidence_alone(result):
-    result.confidence[17, 25], result.confidence[0, 0] = 0.2, 0.99
+    result.confidence[17, 25], result.confidence[0, 0] = 0.02, 0.99
     assert views.confidence(result)[17, 25, :3].argmax() == 0
     blocks = packed(result)
     assert (blocks["result"].window, blocks["confidence"].window) == ((5, 8, 10, 12), (5, 8, 13, 18))
-    assert pixels(blocks["confidence"])[-1, -2:].tolist() == [[255, 255, 255, 0], [51, 51, 51, 255]]
+    assert pixels(blocks["confidence"])[-1, -2:].tolist() == [[255, 255, 255, 0], [5, 5, 5, 255]]
 
 
 @pytest.mark.parametrize(("cols", "retouched", "darkens"), [(9, False, False), (9, True, True), (20, False, True)])
