@@ -20,6 +20,8 @@ from srh.model.decoder import FLARE
 from srh.model.predict import Prediction
 
 _WIDEST_PRINT = np.ones((7, 7), np.uint8)  # that is recognised by its shape alone
+_FLARES = 0, 0.5  # in sRGB: the least and the greatest
+_INK_SPOTS = 100  # on each side of the shadow's edge, with which a measured flare counts half
 
 
 def flatten_backdrop(
@@ -110,10 +112,29 @@ def _under_print(gain: Array, surface: Array, removal: Array, known: Array) -> A
     return lerp(closed, gain, ramp(known, 0.3, 0.9))
 
 
+def _flare(colours: Array, paper: Array, lit_paper: Array, free: Array) -> float:
+    """The offset in sRGB with which a gain gives print in the shadow the contrast of the print in the light.
+
+    It depends on the camera's curve. `paper` is the bare ground as it is, and `free` the mask of where print may lie.
+    """
+    grey, before, after = (cv2.extractChannel(it, 1) for it in (colours, paper, lit_paper))
+    ink = (grey == cv2.erode(grey, _WIDEST_PRINT)) & (grey < 0.75 * before) & free
+    shaded, lit = ink & (before < 0.85 * after), ink & (before > 0.95 * after)
+    count = min(np.count_nonzero(shaded), np.count_nonzero(lit))
+    if not count:
+        return FLARE
+    dark_paper, light_paper = float(np.median(before[shaded])), float(np.median(after[shaded]))
+    dark_ink, light_ink = (float(np.quantile(grey[side] / before[side], 0.25)) for side in (shaded, lit))
+    gain = (1 - light_ink) * light_paper / ((1 - dark_ink) * dark_paper + 1e-6)
+    flare = (light_paper - gain * dark_paper) / max(gain - 1, 0.02)
+    return FLARE + (float(np.clip(flare, *_FLARES)) - FLARE) * count**2 / (count**2 + _INK_SPOTS**2)
+
+
 def _apply(removal: Array, relit: Array, surface: Array, gain: Array, bare: Array, objects: Array) -> Array:
     """The removal with the `gain` that was measured on its `bare` ground."""
     colours, modelled, shadowed_ground, lit_ground = map(from_log, (removal, relit, surface - gain, surface))
-    flattened = (colours + FLARE) * (lit_ground + FLARE) / np.maximum(shadowed_ground + FLARE, 0.02) - FLARE
+    flare = _flare(colours, shadowed_ground, lit_ground, ~dilate(objects, 8))
+    flattened = (colours + flare) * (lit_ground + flare) / np.maximum(shadowed_ground + flare, 0.02) - flare
 
     # Print and pictures get the same gain, unless the model gives them far less or far more, as on a face.
     before, by_model, by_surface, level = map(brightness, (removal, relit, to_log(flattened), surface))

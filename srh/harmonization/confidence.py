@@ -17,7 +17,7 @@ from srh.imaging.log_colour import brightness, to_log
 from srh.imaging.points import at, points_of, scatter
 
 _BLOCK = 4  # cells; confidence is estimated on blocks of this side
-_SAMPLES, _DISTANCE = 400, 200.0  # lit blocks that are compared, and the cells within which they count fully
+_SAMPLES, _DISTANCE = 400, 160.0  # lit blocks that are compared, and the cells within which they count fully
 _NEARBY = np.ones((5, 5), np.uint8)
 
 # For two scales: the blur in blocks, how close a colour must be in log colour, and the weight in the score.

@@ -67,6 +67,15 @@ def test_at_camera_size_no_rim_is_left_beside_the_product():
     assert colour_error(result, shot.truth, shot.thing & grown(beside, 12), 1) < 2
 
 
+@pytest.mark.parametrize("flare", [0, 60])
+def test_print_gets_the_contrast_of_the_lit_print_whatever_the_cameras_curve(flare):
+    shot = page()
+    shadow = disc(shot.ink.shape, 390, 320, 130)
+    photo = through(shadow, shot.truth, (shot.truth + np.float32(flare)) * 0.65 - flare, 10)
+    result, ink = srh.remove_shadow(photo, grown(shadow, 35)).image, shot.ink & grown(shadow, -25) & ~shot.thing
+    assert result[ink].mean() == pytest.approx(shot.truth[ink].mean(), abs=6)
+
+
 @pytest.mark.parametrize("selected", [True, False])
 def test_paper_comes_out_even_and_what_is_printed_keeps_its_look(selected):
     shot = page()
