@@ -70,6 +70,8 @@ def _search(originals: Originals, options: Options, progress: Progress | None) -
             repair = as_published(scene, predict_everything(working).subject, options, part(progress, REDUCED, 1))
         return Solution.of(working.grid, scene, repair, originals.limit)
 
+    if originals.focus:
+        return Correction(originals, (solve(Grid(originals.focus, overview.grid.cell), progress),))
     # A tool's exposure and a marked source concern the whole picture, so those are solved in one piece.
     shape, work = originals.photo.shape, overview.with_strokes(found.changed)
     divisible = not (found.everywhere or overview.marked_source)

@@ -62,8 +62,9 @@ def _search(originals: Originals, options: Options, progress: Progress | None) -
         raise NothingToDoError("Nothing visible is selected, so draw a selection around the shadow first.")
     part(progress, 0, REDUCED)(1)
     work = overview.with_strokes(overview.chosen)
-    whole = _on_grid(originals, overview, single_crop(shape, overview.grid, work))
-    first, divisible = cache(lambda: first_pass(whole)), not overview.marked_source
+    grid = Grid(originals.focus, overview.grid.cell) if originals.focus else single_crop(shape, overview.grid, work)
+    whole = _on_grid(originals, overview, grid)
+    first, divisible = cache(lambda: first_pass(whole)), not (overview.marked_source or originals.focus)
     crops = plan_crops(shape, overview.grid, work) if divisible else []
     if divisible and not crops and whole.grid.cell > 1:
         # A loose selection, or none, says nothing of the shadows' size. The model's first pass does.

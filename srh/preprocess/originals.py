@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from srh.imaging.arrays import Array
-from srh.imaging.grid import Grid, around
+from srh.imaging.grid import Grid, Window, around
 from srh.imaging.threads import parallel_map
 from srh.preprocess.crops import CONTEXT
 from srh.preprocess.inputs import as_mask, as_picture, as_removal
@@ -33,6 +33,7 @@ class Originals:
     picked: Array | None = None  # with nothing selected, it touches the shadows to remove
     uncovered: Array | None = None  # where a reframed removal does not reach
     limit: Array | None = None  # Harmonize's `mask`, by which the whole correction is faded
+    focus: Window | None = None  # the only part to search, in whole cells of the picture's grid
     flat: bool = False  # the caller's photo had no channel axis
 
     @classmethod

@@ -22,20 +22,23 @@ _SEARCH = 16  # cells beyond the model's outline of an object, within which its 
 
 
 def apply_keep(correction: Correction) -> Correction:
+    areas = [np.count_nonzero(it.scene.region) for it in correction.solutions]
+
     def fade(solution: Solution) -> Solution:
         keep = correction.originals.stroked(correction.originals.keep, solution.grid) & solution.scene.opaque
         if not keep.any():
             return solution
-        only = len({it.grid for it in correction.solutions}) == 1
-        return solution.faded(1 - _kept_weight(solution.scene.photo, solution.repair.shadow, keep, only))
+        main = np.count_nonzero(solution.scene.region) > 0.6 * sum(areas)
+        return solution.faded(1 - _kept_weight(solution.scene.photo, solution.repair.shadow, keep, main))
 
     return correction.each(fade)
 
 
-def _kept_weight(photo: Array, shadow: Array, keep: Array, only: bool) -> Array:
+def _kept_weight(photo: Array, shadow: Array, keep: Array, main: bool) -> Array:
     """A (rows, cols) weight that is 1 on the mask `keep`, and on the object or the separate shadow under each stroke.
 
-    If this is the `only` crop, its largest shadow is what the user came to remove, so a stray stroke does not keep it.
+    In the `main` crop, which holds most of the shadow, the largest shadow is what the user came to remove, so a stray
+    stroke does not keep it.
     """
     features, selection, none = Features.of(photo), dilate(keep | (shadow > 0.5), _AROUND), np.zeros_like(keep)
     plain, steered = (features.predict(photo, Hints(selection, none, strokes)) for strokes in (none, keep))
@@ -44,7 +47,7 @@ def _kept_weight(photo: Array, shadow: Array, keep: Array, only: bool) -> Array:
         ground = ~dilate(objects | keep, _SEARCH) | (steered.shadow > SURE)
         objects = _out_to_edges(photo, objects, ground)
     shadows = np.maximum(shadow, plain.shadow) > POSSIBLE
-    if only or (objects & keep).any():
+    if main or (objects & keep).any():
         shadows &= ~remove_specks(shadows, 1, 0)
     shadows = connected_to(shadows, keep) | connected_to(plain.shadow - steered.shadow > SURE, keep)
     return ramp(distance_to(dilate(keep | shadows, 2) | objects), 4, 1)
