@@ -20,6 +20,8 @@ from srh.model.decoder import FLARE
 from srh.model.predict import Prediction
 
 _WIDEST_PRINT = np.ones((7, 7), np.uint8)  # that is recognised by its shape alone
+_AROUND_EDGE = np.ones((15, 15), np.uint8)
+_RELIEF = 0.001, 0.0025  # in log colour: the mean detail of a studio's backdrop, and of ground with a relief
 _FLARES = 0, 0.5  # in sRGB: the least and the greatest
 _INK_SPOTS = 100  # on each side of the shadow's edge, with which a measured flare counts half
 
@@ -51,6 +53,7 @@ def flatten_backdrop(
     bare *= 1 - 0.99 * dilate(objects, 1)
 
     gain = extrapolate(_denoise(surface - removal, bare, lit), np.minimum(2 * blur(bare, 0.8), 1))
+    gain = _without_relief(gain, prediction.shadow, bare * lit**4 * plain)
     gain = _under_print(gain, surface, removal, bare + dilate(objects, 4) + 2 * blur(light_print, 3))
     size = blur(np.abs(gain) @ VISIBILITY, 2)
     noise = tolerance * (min(float(np.average(size, weights=bare * lit**4 + 1e-9)), 0.008) + 0.001)
@@ -102,6 +105,17 @@ def _denoise(gain: Array, bare: Array, lit: Array) -> Array:
     variance = weighted_blur(brightness(gain - smooth) ** 2, bare, 1.5)
     grain = 9 * float(np.average(np.sqrt(variance), weights=bare * lit + 1e-9)) ** 2 + 1e-6
     return multiply_add(smooth, gain - smooth, bare * variance**2 / (variance**2 + grain**2))
+
+
+def _without_relief(gain: Array, shadow: Array, lit: Array) -> Array:
+    """Smooths the gain away from the shadow's edges if the `lit` ground has a relief, so that plaster keeps its own."""
+    smooth = blur(gain, 6)
+    step, edge = (
+        cv2.morphologyEx(it, cv2.MORPH_GRADIENT, _AROUND_EDGE) for it in (blur(brightness(gain), 8), blur(shadow, 2))
+    )
+    even = blur(np.minimum(ramp(step, 0.06, 0.03), ramp(edge, 0.6, 0.3)), 3)
+    relief = np.average(blur(np.abs(brightness(gain) - brightness(smooth)), 3), weights=lit * even + 1e-9)
+    return lerp(gain, smooth, even * float(np.interp(relief, _RELIEF, (0, 1))))
 
 
 def _under_print(gain: Array, surface: Array, removal: Array, known: Array) -> Array:

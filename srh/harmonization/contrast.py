@@ -13,7 +13,7 @@ from srh.imaging.points import at, squared_distances
 
 BLOCK = 4  # cells; energies are pooled in blocks of this side
 
-_FLOOR = np.array([0.0015, 0.0007, 0.0005], np.float32) ** 2  # energy below this counts as none
+_FLOOR = np.array([0.0003, 0.00015, 0.0001], np.float32) ** 2  # energy below this counts as none
 _COLOUR_WIDTH = np.array([0.06, 0.015, 0.004])  # in log colour
 _DISTANCE = 65.0  # cells; lit ground that is further away counts less and less
 _EDGE_PAIRS = 0.15  # their weight. It is small, because the model has already changed the contrast near the edge.

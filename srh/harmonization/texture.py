@@ -28,6 +28,7 @@ _RESIDUAL_IF_RESAMPLED = 0.3  # the most that is kept of it
 _CONTENT = 0.65  # the share of the photo's energy that always stays, since the lit ground may just be blank
 # The same for the finest detail, by the removal's gain: in a deep shadow, noise and the camera's curve exaggerate it.
 _FINE_CONTENT = (0.4, 0.8), (_CONTENT, 0.2)
+_SENSOR_NOISE = 0.004  # in log colour; fainter detail is no content, and may go wholly
 _RIM = 0.8  # Removals fail most along the outline, so this share of the detail there is the photo's.
 _FLAT_PAINT, _FLAT_SHARE = (0.7, 1.3), 0.1  # the deficit that marks flat paint, and the least share of it that counts
 
@@ -72,7 +73,8 @@ def match_texture(
         step[..., 1:] = np.minimum(step[..., 1:], 0)  # More coloured grain would only be more noise.
         flat = (1 - same) * ramp(deficit[..., :1], *_FLAT_PAINT)
         step *= 1 - flat
-        wanted = np.maximum(energy.own * np.exp(2 * step), content * same * np.minimum(energy.own, energy.photo))
+        shown = np.minimum(energy.own, energy.photo) - _SENSOR_NOISE**2
+        wanted = np.maximum(energy.own * np.exp(2 * step), content * same * shown)
         gains.append(_gains(energy, wanted, same, resampled))
         steps.append(step[..., 0])
         flats.append(flat[..., 0])

@@ -43,6 +43,24 @@ def test_a_coloured_backdrop_keeps_its_grain_and_gradient():
     assert 0.7 < contrast(result, core) / contrast(shot.truth, core) < 1.5
 
 
+def test_plaster_keeps_its_relief():
+    bumps = blurred(np.random.default_rng(1).normal(size=(480, 640)), 3)
+    wall = np.uint8(plain_ground(480, 640, (205, 205, 200), grain=0.7) + (1.5 * bumps / bumps.std())[..., None])
+    wall = cv2.line(wall, (270, 270), (370, 210), (216, 216, 211), 5, cv2.LINE_AA)
+    shadow, ridge = disc((480, 640), 240, 320, 130), cv2.line(0 * wall[..., 0], (280, 264), (360, 216), 1, 2) > 0
+    result = srh.remove_shadow(shaded(wall, shadow, (0.6,) * 3, softness=4), grown(shadow, 25)).image
+    beside = grown(ridge, 14) & ~grown(ridge, 8)
+    assert result[ridge].mean() - result[beside].mean() > 0.6 * (wall[ridge].mean() - wall[beside].mean())
+
+
+def test_a_backdrops_noise_is_not_magnified():
+    backdrop, shadow = plain_ground(480, 640, (240, 240, 243), grain=0), disc((480, 640), 240, 320, 130)
+    noise = np.random.default_rng(2).normal(0, 0.4, (480, 640, 1))
+    photo = np.uint8(np.rint(shaded(backdrop, shadow, (0.35,) * 3, softness=2) + noise))
+    result = srh.remove_shadow(photo, grown(shadow, 25)).image
+    assert contrast(result, grown(shadow, -20)) < 1.15 * contrast(photo, ~grown(shadow, 40))
+
+
 def test_the_deep_middle_of_a_soft_shadow_is_no_contact():
     backdrop, lamp = plain_ground(480, 640, (250, 185, 120), grain=0.7), disc((480, 640), 240, 320, 70)
     photo = shaded(backdrop, lamp, (0.5,) * 3, softness=22)
