@@ -8,6 +8,7 @@ import numpy as np
 
 from srh.harmonization.level.fit import LevelFit
 from srh.imaging.arrays import Array
+from srh.imaging.exponential import exp
 from srh.imaging.filters import blur, downscale, multiply
 from srh.imaging.points import at, squared_distances
 
@@ -54,7 +55,7 @@ def lit_matches(relit: Array, fit: LevelFit) -> Array:
     colours = blur(downscale(relit, BLOCK), 0.9) / _COLOUR_WIDTH
     misfit = squared_distances(at(colours, fit.targets // BLOCK), at(colours, fit.sources // BLOCK))
     nearness = (squared_distances(fit.targets, fit.sources) / _DISTANCE**2 + 1) ** -2
-    weights = np.exp(-0.5 * np.minimum(misfit, 100)) * nearness
+    weights = exp(-0.5 * np.minimum(misfit, 100)) * nearness
     return weights / weights.sum(axis=1, keepdims=True)
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from srh.harmonization.regions import CLEAR, POSSIBLE, reach_weight, umbra_weight
 from srh.imaging.arrays import Array
+from srh.imaging.exponential import exp, log
 from srh.imaging.filters import blur, extrapolate, gradient, lerp, multiply, multiply_add, ramp, weighted_blur
 from srh.imaging.grid import around
 from srh.imaging.log_colour import OFFSET, brightness, to_log
@@ -60,12 +61,12 @@ def smooth_gain(prediction: Prediction, guess: Array, fine: bool = False) -> Pre
     Light is even, and the model tends to take the ground's own pattern for a fault and to flatten it.
     """
     before, after = (np.maximum(picture, 0) + OFFSET for picture in (guess, prediction.relit))
-    gain, umbra = np.log(after / before), umbra_weight(prediction)
+    gain, umbra = log(after / before), umbra_weight(prediction)
     for sigma, share in (_FINE, _WIDE) if fine else (_WIDE,):
         step = weighted_blur(gain, umbra + 1e-4, sigma) - gain
         flecks = ramp(blur(cv2.extractChannel(step, 1) * umbra * share, 1), *_SUN_FLECK)
         gain += multiply(step, umbra * share * (1 - flecks))
-    return prediction._replace(relit=prediction.relit + before * np.exp(gain) - after)
+    return prediction._replace(relit=prediction.relit + before * exp(gain) - after)
 
 
 def keep_joints(prediction: Prediction, photo: Array, removal: Array) -> Prediction:
@@ -75,7 +76,7 @@ def keep_joints(prediction: Prediction, photo: Array, removal: Array) -> Predict
     line = np.minimum(*(cv2.morphologyEx(grey, cv2.MORPH_BLACKHAT, _WIDEST_JOINT) for grey in (before, given)))
     depth = np.minimum(filled, line) * ramp(cv2.dilate(twig, np.ones((5, 5), np.uint8)), 0.4, 0.2)
     depth -= blur(depth, 6) * prediction.shadow
-    return prediction._replace(relit=multiply_add(prediction.relit, prediction.relit + OFFSET, np.expm1(-depth)))
+    return prediction._replace(relit=multiply_add(prediction.relit, prediction.relit + OFFSET, exp(-depth) - 1))
 
 
 def fill_corners(prediction: Prediction, photo: Array) -> Prediction:

@@ -17,8 +17,9 @@ from srh.harmonization.lost_detail import Patches
 from srh.harmonization.relighting import Relighting
 from srh.harmonization.repair import Change
 from srh.harmonization.texture import Texture
-from srh.imaging.arrays import Array, packed
+from srh.imaging.arrays import Array
 from srh.imaging.contours import Contours
+from srh.imaging.exponential import exp
 from srh.imaging.filters import blur, multiply, multiply_add, ramp
 from srh.imaging.log_colour import brightness, from_log
 from srh.preprocess.scene import Scene
@@ -38,7 +39,7 @@ def split(
     final, own_gain = stages[-1], np.zeros_like(ground)
     if scene.grain is not None:
         relit, photo = brightness(relighting.relit), from_log(relighting.photo)
-        own_gain, photo_gain = (np.exp(relit - brightness(it)) for it in (relighting.removal, relighting.photo))
+        own_gain, photo_gain = (exp(relit - brightness(it)) for it in (relighting.removal, relighting.photo))
         colour = Change(colour.shift, *detail_gains(colour.shift + edge.shift, stages[0], photo, own_gain - 1))
         detail = Change(detail.shift, own_gain * texture.own_grain, photo_gain * texture.photo_grain)
     if patches is not None:
@@ -51,20 +52,12 @@ def split(
     colour = replace(colour, beyond=_colour_headroom(colour.shift))
     if relighting.match is None:
         return {"colour": colour, "texture": replace(detail, beyond=0.0), "edge": replace(edge, beyond=0.0)}
-    # These maps are kept as long as the correction is, so they are held in half the bits.
     penumbra, more = relighting.match.penumbra, np.clip(texture.scale, *_CONTRAST) - 1
-    maps = (
-        final,
-        more,
-        more * own_gain * np.minimum(texture.scale, 1),
-        penumbra.depth,
-        ground * ramp(penumbra.beyond, 4, 1),
-    )
-    final, more, grain, depth, outline = (np.asarray(it, np.float16) for it in maps)
+    grain, outline = more * own_gain * np.minimum(texture.scale, 1), ground * ramp(penumbra.beyond, 4, 1)
     return {
         "colour": colour,
         "texture": replace(detail, beyond=partial(_more_texture, final, more, grain)),
-        "edge": replace(edge, beyond=partial(_more_edge, final, depth, outline)),
+        "edge": replace(edge, beyond=partial(_more_edge, final, penumbra.depth, outline)),
     }
 
 
@@ -84,19 +77,17 @@ def _with_patches(change: Change, shift: Array, weight: Array) -> Change:
 
 def _colour_headroom(shift: Array) -> float:
     """The share of an sRGB shift that may be added again. A change of hue counts twice."""
-    some = shift[::4, ::4].reshape(-1, 3).T
+    some = np.ascontiguousarray(shift[::4, ::4].reshape(-1, 3).T)
     size = np.abs(some).max(axis=0) + np.ptp(some, axis=0)
     return _MOST_COLOUR / max(float(np.average(size, weights=size + 1e-9)), _MOST_COLOUR)
 
 
 def _more_texture(result: Array, more: Array, grain: Array) -> Change:
     """Adds the share `more` of the fine contrast of the sRGB `result`, and `grain` times the removal's."""
-    colours = packed(result)
-    return Change(multiply(colours - blur(colours, 2.5), np.broadcast_to(more, result.shape[:2])), packed(grain))
+    return Change(multiply(result - blur(result, 2.5), np.broadcast_to(more, result.shape[:2])), grain)
 
 
 def _more_edge(result: Array, depth: Array, weight: Array) -> Change:
     """Erases every line of the sRGB `result` that follows the contours of `depth`, be it a halo or not."""
-    colours = packed(result)
-    lines = Contours.of(packed(depth)).mean(colours - blur(colours, _OUTLINE), weight > 0, 4, 1.5)
+    lines = Contours.of(depth).mean(result - blur(result, _OUTLINE), weight > 0, 4, 1.5)
     return Change(multiply(lines, -weight))

@@ -15,6 +15,7 @@ from srh.harmonization.contrast import BLOCK, Energies, contrast_deficit, lit_ma
 from srh.harmonization.level.umbra import UmbraMatch
 from srh.imaging.arrays import Array
 from srh.imaging.contours import Contours
+from srh.imaging.exponential import exp
 from srh.imaging.filters import blur, downscale, multiply, multiply_add, ramp, upscale
 from srh.imaging.points import at
 from srh.preprocess.scene import Grain
@@ -74,7 +75,7 @@ def match_texture(
         flat = (1 - same) * ramp(deficit[..., :1], *_FLAT_PAINT)
         step *= 1 - flat
         shown = np.minimum(energy.own, energy.photo) - _SENSOR_NOISE**2
-        wanted = np.maximum(energy.own * np.exp(2 * step), content * same * shown)
+        wanted = np.maximum(energy.own * exp(2 * step), content * same * shown)
         gains.append(_gains(energy, wanted, same, resampled))
         steps.append(step[..., 0])
         flats.append(flat[..., 0])
@@ -95,7 +96,7 @@ def match_texture(
     change = multiply_add(multiply(scaled, cover * (weight - swap / 2)), swapped, swap)
     own_grain, photo_grain = (cover * weight * full(gain[..., 0]) if grain else 0.0 for gain in gains[-1])
     painted = cover * full(blur(flats[0], 1)) if at(flats[0], fit.targets // BLOCK).mean() > _FLAT_SHARE else 0.0
-    return Texture(change, own_grain, photo_grain, np.exp(cover * weight * full(steps[0])), painted)
+    return Texture(change, own_grain, photo_grain, exp(cover * weight * full(steps[0])), painted)
 
 
 def _bands(picture: Array) -> tuple[Array, Array]:

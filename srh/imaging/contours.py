@@ -11,9 +11,10 @@ import cv2
 import numpy as np
 
 from srh.imaging.arrays import Array
-from srh.imaging.compiling import kernel
-from srh.imaging.filters import blur, gradient
+from srh.imaging.filters import blur, gradient, multiply
 from srh.imaging.threads import in_strips
+
+_BATCH = 8192  # pixels whose paths are followed together
 
 
 class Contours(NamedTuple):
@@ -25,49 +26,32 @@ class Contours(NamedTuple):
 
     def mean(self, values: Array, mask: Array, steps: int, stride: float) -> Array:
         """Averages (rows, cols, 3) values over `steps` of `stride` pixels to each side. It is 0 outside the mask."""
-        if min(mask.shape) < 2:  # The kernel interpolates between two rows and two columns.
-            return values * mask[..., None]
-        means = np.zeros_like(values)
-        in_strips(_follow, len(means), self.field, mask, values, steps, np.float32(stride), means)
+        means, starts = np.zeros_like(values), np.flatnonzero(mask)
+
+        def average(start: int, stop: int) -> None:
+            pixels = starts[start:stop]
+            means.reshape(-1, 3)[pixels] = self._follow(values, *np.divmod(pixels, mask.shape[1]), steps, stride)
+
+        in_strips(average, len(starts), size=_BATCH)
         return means
 
+    def _follow(self, values: Array, rows: Array, cols: Array, steps: int, stride: float) -> Array:
+        """(count, 3): the mean along the path through each pixel. A path's two halves are the two rows of an array."""
+        level, lengths = self.field[rows, cols, 0], np.array([[stride], [-stride]], np.float32)
+        sums, total, (height, width) = values[rows, cols], np.ones(len(rows), np.float32), values.shape[:2]
+        ys, xs = (np.tile(it.astype(np.float32), (2, 1)) for it in (rows, cols))
+        for step in range(1, steps + 1):
+            # A step goes at right angles to the gradient, and along it by as much as the path has drifted.
+            distance, down, across = cv2.split(_sample(self.field, ys, xs))
+            drift, scale = level - distance, 1 / np.sqrt(down * down + across * across + 1e-3)
+            ys, xs = ys + scale * (lengths * across + drift * down), xs + scale * (drift * across - lengths * down)
+            inside = (ys >= 0) & (ys < height - 1) & (xs >= 0) & (xs < width - 1)
+            weights = inside * np.float32(1 - (step / (steps + 1)) ** 2)
+            samples = multiply(_sample(values, ys, xs), weights)
+            sums += samples[0] + samples[1]
+            total += weights[0] + weights[1]
+        return sums / total[:, None]
 
-@kernel
-def _sample(values: Array, row: np.float32, col: np.float32, channel: int) -> np.float32:
-    top, left = np.uint32(row), np.uint32(col)
-    bottom, right = top + np.uint32(1), left + np.uint32(1)
-    down, across = row - np.float32(top), col - np.float32(left)
-    upper = values[top, left, channel] + across * (values[top, right, channel] - values[top, left, channel])
-    lower = values[bottom, left, channel] + across * (values[bottom, right, channel] - values[bottom, left, channel])
-    return upper + down * (lower - upper)
 
-
-@kernel
-def _follow(
-    start: int, stop: int, field: Array, mask: Array, values: Array, steps: int, stride: np.float32, means: Array
-) -> None:
-    """All pixels of a row take each step together, so that the processor can overlap their work."""
-    rows, cols = mask.shape
-    for first_row in range(start, stop):
-        firsts = np.arange(cols)[mask[first_row]]  # With np.flatnonzero, loading this kernel would import SciPy.
-        sums, weights = values[first_row][firsts], np.ones(len(firsts), np.float32)
-        for length in stride, -stride:
-            ys, xs = np.full(len(firsts), first_row, np.float32), firsts.astype(np.float32)
-            for step in range(1, steps + 1):
-                weight = np.float32(1 - (step / (steps + 1)) ** 2)
-                for index in range(len(firsts)):
-                    # A step goes at right angles to the gradient, and along it by as much as the path has drifted.
-                    row, col = min(ys[index], np.float32(rows - 1.01)), min(xs[index], np.float32(cols - 1.01))
-                    drift = field[first_row, firsts[index], 0] - _sample(field, row, col, 0)
-                    down, across = _sample(field, row, col, 1), _sample(field, row, col, 2)
-                    scale = np.float32(1) / np.sqrt(down * down + across * across + np.float32(1e-3))
-                    row += scale * (length * across + drift * down)
-                    col += scale * (drift * across - length * down)
-                    if 0 <= row < rows - 1 and 0 <= col < cols - 1:
-                        ys[index], xs[index] = row, col
-                        weights[index] += weight
-                        for channel in range(3):
-                            sums[index, channel] += weight * _sample(values, row, col, channel)
-        for index in range(len(firsts)):
-            for channel in range(3):
-                means[first_row, firsts[index], channel] = sums[index, channel] / weights[index]
+def _sample(values: Array, rows: Array, cols: Array) -> Array:
+    return cv2.remap(values, cols, rows, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)

@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from srh.imaging.arrays import Array
+from srh.imaging.exponential import exp, log
 
 _XYZ = np.array([[0.412453, 0.357580, 0.180423], [0.212671, 0.715160, 0.072169], [0.019334, 0.119193, 0.950227]])
 _XYZ /= _XYZ.sum(axis=1, keepdims=True)  # relative to white
@@ -41,5 +42,4 @@ def with_lab(image: Array, where: Array, colours: Array) -> Array:
 
 
 def _power(values: Array, exponent: float) -> Array:
-    """For positive values. NumPy vectorizes exp and log on far more processors than it does power."""
-    return np.exp(exponent * np.log(np.maximum(values, 1e-6)))
+    return exp(exponent * log(np.maximum(values, 1e-6)))

@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 
 from srh.imaging.arrays import Array
+from srh.imaging.exponential import exp, log
 
 OFFSET = np.float32(0.2)
 VISIBILITY = np.array([1, 2, 4], np.float32)  # weighs the channels about as the eye does
@@ -22,12 +23,12 @@ _FROM_OPPONENT = np.linalg.inv(_TO_OPPONENT)
 def to_log(colours: Array) -> Array:
     """(rows, cols, 3) sRGB to log colour. Colours far outside sRGB are clamped, so use differences of `from_log`."""
     flared = colours + OFFSET
-    return cv2.transform(np.log(cv2.max(flared, _FLOOR, flared), out=flared), _TO_OPPONENT)
+    return cv2.transform(log(cv2.max(flared, _FLOOR, flared)), _TO_OPPONENT)
 
 
 def from_log(logs: Array) -> Array:
-    colours = primaries(logs)
-    return np.subtract(np.exp(colours, out=colours), OFFSET, out=colours)
+    colours = exp(primaries(logs))
+    return np.subtract(colours, OFFSET, out=colours)
 
 
 def primaries(logs: Array) -> Array:

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from srh.imaging.arrays import Array
+from srh.imaging.exponential import exp, log
 from srh.imaging.masks import distance_to
 from srh.model.decoder import FLARE
 
@@ -34,7 +35,7 @@ class Hints(NamedTuple):
 
 def logarithm(picture: Array) -> Array:
     """Of an sRGB picture in 0..1. A change of light is a shift in it."""
-    return np.log(picture.clip(0, np.inf) + np.float32(FLARE))
+    return log(picture.clip(0, np.inf) + np.float32(FLARE))
 
 
 def input_channels(photo: Array, guess: Array, hints: Hints) -> Array:
@@ -74,4 +75,4 @@ def _local_mean(values: Array, side: int) -> Array:
 def _stroke_channel(stroke: Array) -> Array:
     if not stroke.any():
         return np.zeros(stroke.shape, np.float32)
-    return 2 * np.exp(-distance_to(stroke) / _STROKE_GLOW) + stroke
+    return 2 * exp(-distance_to(stroke) / _STROKE_GLOW) + stroke

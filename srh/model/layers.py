@@ -13,6 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from srh.imaging.arrays import Array
+from srh.imaging.exponential import exp, log
 from srh.imaging.threads import in_strips
 
 Weights = Mapping[str, Array]
@@ -43,12 +44,12 @@ def conv_relu(x: Array, weights: Weights, name: str, stride: int = 1) -> Array:
     matrix = weight.transpose(2, 3, 1, 0).reshape(-1, outputs)
     padded = cv2.copyMakeBorder(x.reshape(len(x), -1), 1, 1, inputs, inputs, cv2.BORDER_CONSTANT)
     windows = sliding_window_view(padded, (side, side * inputs))[::stride, :: stride * inputs]
-    out = np.empty((*windows.shape[:2], outputs), np.float32)
+    out, biases = np.empty((*windows.shape[:2], outputs), np.float32), np.tile(bias, windows.shape[1])
 
     def compute(start: int, stop: int) -> None:
-        strip = out[start:stop].reshape(-1, outputs)
-        np.matmul(windows[start:stop].reshape(-1, len(matrix)), matrix, out=strip)
-        strip += bias
+        strip = out[start:stop].reshape(stop - start, -1)
+        np.matmul(windows[start:stop].reshape(-1, len(matrix)), matrix, out=strip.reshape(-1, outputs))
+        strip += biases
         strip.clip(0, np.inf, out=strip)
 
     in_strips(compute, len(out), size=max(_STRIP // windows[0].size, 1))
@@ -62,7 +63,7 @@ def attention(q: Array, k: Array, v: Array, heads: int) -> Array:
     def attend(start: int, stop: int) -> None:
         scores = k[:, start:stop] @ (q[:, start:stop] * width**-0.5).T  # a column for each query
         scores -= scores.max(axis=0)
-        np.exp(scores.clip(-60, 0, out=scores), out=scores)  # the floor avoids denormal numbers, which are slow
+        scores = exp(scores.clip(-60, 0, out=scores))  # the floor avoids denormal numbers, which are slow
         out[:, start:stop] = scores.T @ v[:, start:stop] / scores.sum(axis=0)[:, None]
 
     in_strips(attend, q.shape[1], size=width)
@@ -78,13 +79,13 @@ def layer_norm(x: Array) -> Array:
 
 def gelu(x: Array) -> Array:
     """The tanh approximation of Hendrycks and Gimpel (2016), which is right to within 0.0005."""
-    return 0.5 * x * (1 + np.tanh(x * (0.7978846 + 0.0356774 * x * x)))
+    return x * sigmoid(x * (1.5957692 + 0.0713548 * x * x))
 
 
 def sigmoid(x: Array) -> Array:
-    return 0.5 + 0.5 * np.tanh(0.5 * x)
+    return 1 / (1 + exp(-x.clip(-60, 60)))
 
 
 def logit(probability: Array) -> Array:
     """The inverse of `sigmoid`, within ±7."""
-    return np.log((probability + np.float32(1e-3)) / (np.float32(1.001) - probability))
+    return log((probability + np.float32(1e-3)) / (np.float32(1.001) - probability))

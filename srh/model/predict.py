@@ -13,6 +13,7 @@ import cv2
 import numpy as np
 
 from srh.imaging.arrays import Array
+from srh.imaging.exponential import exp
 from srh.imaging.filters import resize
 from srh.imaging.grid import Window
 from srh.model import backbone, head
@@ -81,15 +82,15 @@ class Features:
         """
         grid = self.tokens.shape[:2] if side is None else _token_grid(self.photo, side)
         full, small, step = self.photo.shape[:2], [head.STRIDE * count for count in grid], -1 if mirrored else 1
-        selection, mark, keep = (resize(hint.astype(np.float32), small) for hint in hints)
+        selection, mark, keep = (resize(it, small) if it.any() else np.zeros(small, np.float32) for it in hints)
         small_photo, small_guess = (logarithm(resize(picture, small)) for picture in (self.photo, guess))
         inputs = input_channels(small_photo, small_guess, Hints(selection, mark > 0, keep > 0))
         output = head.forward(self.weights, inputs[:, ::step], self.tokens[:, ::step])[:, ::step]
 
         log_photo, log_guess = (logarithm(_channels_first(picture)) for picture in (self.photo, guess))
         gain, shadow, subject, log_error = decode(_channels_first(output), log_photo, log_guess)
-        relit = guess + (guess.clip(0, np.inf) + FLARE) * (np.exp(cv2.merge(list(gain))) - 1)
-        maps = sigmoid(shadow), sigmoid(subject), np.exp(np.minimum(log_error, 0))
+        relit = guess + (guess.clip(0, np.inf) + FLARE) * (exp(cv2.merge(list(gain))) - 1)
+        maps = sigmoid(shadow), sigmoid(subject), exp(np.minimum(log_error, 0))
         return Prediction(relit, *(resize(values, full) for values in maps))
 
 

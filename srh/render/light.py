@@ -13,6 +13,7 @@ import cv2
 import numpy as np
 
 from srh.imaging.arrays import Array
+from srh.imaging.exponential import exp, log
 from srh.imaging.filters import difference, lerp, multiply, ramp, weighted_blur
 from srh.imaging.grid import Grid, Window
 from srh.imaging.linear_light import decode_srgb, encode_srgb
@@ -27,6 +28,7 @@ _GROUND_CELLS = 15  # the side of the square whose median is the ground's colour
 _STRAYING = 0.2, 0.06  # in sRGB from that colour, between which a pixel comes to count as ground
 _NEARBY_CELLS = 1.5
 _DARKEST_GROUND = np.float32(0.15)  # in sRGB; nearer to black, any shift would be a boundless gain
+_KNEE = np.float32(0.04045)  # in sRGB
 _BLACK = np.float32(1e-4)  # in linear light
 _STRIP_ROWS, _TILE_COLS = 128, 128
 
@@ -105,7 +107,7 @@ def _tiles(region: Array) -> list[tuple[slice, slice]]:
 def _smooth_gain(old: Array, new: Array, ground: Array, nearby: Array) -> Array:
     """What is not ground, such as print, takes the log gain `nearby`."""
     logs = lerp(nearby, _log_gain(old, new, ground), _is_ground(new, ground))
-    return np.exp(multiply(logs, difference(old, new) > 0))
+    return exp(multiply(logs, difference(old, new) > 0))
 
 
 def _ground(before: Array, after: Array) -> tuple[Array, Array]:
@@ -123,7 +125,8 @@ def _log_gain(old: Array, new: Array, ground: Array) -> Array:
     """The log gain that the shift from `old` to `new` gives to a colour that is corrected to `ground`."""
     lit, share = ground.clip(_DARKEST_GROUND, 1), (old.clip(0, np.inf) + OFFSET) / (new.clip(0, np.inf) + OFFSET)
     shaded = np.maximum(lit + (lit + OFFSET) * (share - 1), lit * share.clip(0, 1) ** 2)
-    return np.log(decode_srgb(lit) / decode_srgb(shaded))
+    foot = shaded.clip(0, _KNEE)  # Below this, sRGB's curve is a straight line.
+    return 2.4 * log((lit + 0.055) / (shaded - foot + _KNEE + 0.055)) - log(foot / _KNEE)
 
 
 def _colours(pixels: Array) -> Array:

@@ -15,6 +15,7 @@ import numpy as np
 from srh.harmonization.regions import POSSIBLE
 from srh.harmonization.repair import Change, correction_map
 from srh.imaging.arrays import Array
+from srh.imaging.exponential import exp
 from srh.imaging.filters import blur, multiply_add, ramp
 from srh.imaging.grid import WORKING_PIXELS, Grid, around
 from srh.imaging.log_colour import brightness, from_log, to_log
@@ -116,7 +117,7 @@ def _solution(correction: Correction, grid: Grid, before: Array, after: Array, s
     """What takes the corrected picture from `before` to `after`, which are in log colour."""
     idle, removal = Solution.idle(grid, shadow), grid.reduce(correction.originals.removal).means
     colours, start = from_log(after), brightness(to_log(removal))
-    change = Change(colours - from_log(before), np.exp(brightness(after) - start) - np.exp(brightness(before) - start))
+    change = Change(colours - from_log(before), exp(brightness(after) - start) - exp(brightness(before) - start))
     repair = replace(
         idle.repair,
         changes={"colour": change},

@@ -9,6 +9,7 @@ import numpy as np
 
 from srh.harmonization.penumbra import Penumbra
 from srh.imaging.arrays import Array
+from srh.imaging.exponential import log
 from srh.imaging.filters import blur, downscale, extrapolate, weighted_blur
 from srh.imaging.log_colour import brightness
 
@@ -42,6 +43,6 @@ class Appearance:
         fine, coarse = blur(grey, 1), blur(grey, 3)
         energies = [downscale(band**2, HALF) for band in (grey - fine, fine - coarse)]
         energies.append((downscale(coarse, HALF) - wide[..., 0]) ** 2)
-        texture = 0.5 * np.log(by_side(cv2.merge(energies), 5) + np.float32(_FLAT**2))
+        texture = 0.5 * log(by_side(cv2.merge(energies), 5) + np.float32(_FLAT**2))
         depth = downscale(np.maximum(penumbra.depth - penumbra.inner, 0), HALF)
         return cls(by_side(after, 2.5), wide, texture, cv2.merge([in_umbra(after), in_umbra(after - before), depth]))

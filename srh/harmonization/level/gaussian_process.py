@@ -12,6 +12,7 @@ import cv2
 import numpy as np
 
 from srh.imaging.arrays import Array
+from srh.imaging.exponential import exp
 from srh.imaging.points import squared_distances
 
 # The prior's standard deviations in log colour. A triple is for brightness, warmth and tint.
@@ -99,5 +100,5 @@ class GaussianProcess:
 def covariance(first: Array, second: Array) -> Array:
     """Between two sets of `Sites.position`: a Matérn 3/2 kernel in place, plus a Gaussian kernel in material."""
     distance = np.sqrt(squared_distances(first[:, :2], second[:, :2]))
-    material = np.exp(-0.5 * squared_distances(first[:, 2:], second[:, 2:]).clip(0, 80))
-    return DRIFT**2 * (1 + distance) * np.exp(-distance) + _BY_MATERIAL**2 * material
+    material = exp(-0.5 * squared_distances(first[:, 2:], second[:, 2:]).clip(0, 80))
+    return DRIFT**2 * (1 + distance) * exp(-distance) + _BY_MATERIAL**2 * material

@@ -11,6 +11,7 @@ from srh.harmonization.level.appearance import HALF, Appearance
 from srh.harmonization.level.edge_pairs import CHANNEL_NOISE
 from srh.harmonization.penumbra import Penumbra
 from srh.imaging.arrays import Array
+from srh.imaging.exponential import exp, log
 from srh.imaging.points import at, scatter, squared_distances
 
 RANGES = {"narrow": 0.5, "middle": 1.0, "wide": 2.0}  # the factor on a tolerance, by the option `ranges`
@@ -52,9 +53,9 @@ class PatchMatcher:
         ranges: str,
     ) -> None:
         beyond = np.maximum(-at(penumbra.depth, sources) - at(penumbra.outer, sources), 0)
-        prior = -_FALLOFF * np.log(squared_distances(targets, sources) + _DISTANCE**2)
+        prior = -_FALLOFF * log(squared_distances(targets, sources) + _DISTANCE**2)
         prior -= _DIMMED * np.exp(-beyond / _DIMMED_REACH)
-        prior -= np.log(np.exp(prior).sum(axis=1, keepdims=True))
+        prior -= np.log(exp(prior).sum(axis=1, keepdims=True))
         own, lit = at(appearance.texture, targets // HALF) + texture_step, at(appearance.texture, sources // HALF)
         self._log_prior = prior - 0.5 * squared_distances(own / _TEXTURE_WIDTH, lit / _TEXTURE_WIDTH)
         self._own, self._lit = (at(appearance.near, points // HALF).astype(float) for points in (targets, sources))
@@ -66,7 +67,7 @@ class PatchMatcher:
         All three are (targets, 3).
         """
         misfit = squared_distances((self._own + shift) / self._width, self._lit / self._width)
-        weights = np.exp(np.maximum(self._log_prior - 0.5 * misfit, -40)).astype(float)
+        weights = exp(np.maximum(self._log_prior - 0.5 * misfit, -40)).astype(float)
         total = weights.sum(axis=1, keepdims=True)
         mean = weights @ self._lit / total
         spread = np.maximum(weights @ self._lit**2 / total - mean**2, 0)

@@ -8,6 +8,7 @@ import numpy as np
 from srh.harmonization.paper import patches
 from srh.imaging.arrays import Array
 from srh.imaging.compiling import kernel
+from srh.imaging.exponential import exp
 from srh.imaging.threads import in_strips
 
 SMOOTHNESS = 10.0  # the paper's lambda_s
@@ -39,7 +40,7 @@ def link_weights(removal: Array, confidence: Array, targets: Array) -> Array:
         difference = shifted(padded, 0, 0) - shifted(padded, down, across)
         distance = patches.mean(np.einsum("krc,krc->rc", difference, difference))[radius:-radius, radius:-radius]
         # The limit keeps the weights clear of denormal numbers, which are slow.
-        affinity = np.exp(-np.clip(distance, 0, 30))
+        affinity = exp(-np.clip(distance, 0, 30))
         affinity *= shifted(doubt, 0, 0) + shifted(doubt, down, across)
         np.multiply(affinity, targets & shifted(linked, down, across), out=weights[:, index])
     return weights

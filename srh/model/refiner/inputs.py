@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from srh.imaging.arrays import Array
+from srh.imaging.exponential import log
 from srh.imaging.filters import blur, downscale
 from srh.imaging.log_colour import VISIBILITY, brightness
 from srh.imaging.masks import dilate
@@ -77,7 +78,7 @@ class Inputs(NamedTuple):
         outline = np.sqrt(cv2.morphologyEx(brightness(lift), cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8)))
         levels = base, lift, *cv2.split(step)[:2], 2 * outline
         detail = [compressed(band, _VISIBLE) for band in detail]
-        channels = cv2.merge([*detail, *levels, 2 * shadow, 2 * subject, 0.7 * np.log(error + 0.002) + 2.5])
+        channels = cv2.merge([*detail, *levels, 2 * shadow, 2 * subject, 0.7 * log(error + 0.002) + 2.5])
         shaded = dilate(downscale(shadow, BLOCK // 2) > 0.1, 1.5)
         return cls(channels, _matched(ours, theirs, shaded, downscale(source, BLOCK) > 0.9), ours, theirs, gain, change)
 
