@@ -1,16 +1,20 @@
-"""Takes photos through the engine in turn. Meanwhile the previous one is written, and then the next one is read.
+"""Takes photos through the engine two at a time, since one alone leaves cores idle, and writes them in order.
 
-So beside the photo in the engine there is never more than one in memory, however many there are.
+So no more than two are in memory, however many there are.
 """
 
 from __future__ import annotations
 
 import gc
+import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib import import_module
+from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from srh.cli.faults import Fault
@@ -19,12 +23,14 @@ from srh.io.decoding.processes import start_ahead
 from srh.io.read import read_picture
 
 if TYPE_CHECKING:
-    from srh.cli.stages import Corrected, Loaded, Written
+    from srh.cli.stages import Encoded, Written
     from srh.io.picture import Picture
 
 Value = TypeVar("Value")
 
 _TICK_SECONDS = 0.1
+_SIDE_BY_SIDE = 2
+_LARGE_BYTES = 100_000_000  # of pixels; two such photos take turns in the engine, to spare memory
 
 
 @dataclass
@@ -32,7 +38,7 @@ class State:
     """How far a run has come."""
 
     count: int
-    number: int = 0  # of the photo in the engine, from 1
+    number: int = 0  # of the next photo to be written, from 1
     name: str = ""
     done: float = 0.0  # in photos
     fetched: float = 1.0  # the share of the backbone, while that is downloaded
@@ -47,56 +53,48 @@ def run_jobs(jobs: Sequence[Job], show: Callable[[State], object]) -> Iterator[t
     import srh.io.picture  # noqa: F401  Another thread is about to unpickle one, and must not import it meanwhile.
     from srh.model.store import backbone_weights
 
-    # Slow work runs on other threads so that Ctrl-C is heard, and files are written on this one so that it leaves
-    # none half done. The C library pools freed memory by thread, so each kind of work keeps to one.
-    engine, codecs = ThreadPoolExecutor(1), ThreadPoolExecutor(1)
+    # Slow work runs on other threads so that Ctrl-C is heard. Files are written on this one, so none is left half done.
+    pool, turns, shares = ThreadPoolExecutor(_SIDE_BY_SIDE), threading.Lock(), [0.0] * len(jobs)
     state, stopped = State(len(jobs), 1, jobs[0].inputs["photo"].name), False
 
     def result_of(future: Future[Value]) -> Value:
         show(state)
         while not wait([future], _TICK_SECONDS).done:
+            state.done = sum(shares)
             show(state)
         return future.result()
 
-    def progress(fraction: float) -> None:
+    def progress(index: int, fraction: float) -> None:
         if stopped:
             raise GeneratorExit
-        state.done = state.number - 1 + min(fraction, 1)
+        shares[index] = min(fraction, 1)
 
-    def load(job: Job) -> Loaded:
-        return stages.load(job, _read(job))
-
-    def correct(job: Job, loaded: Loaded) -> Corrected:
-        with on_compiling(partial(setattr, state, "tuning", True)):
-            return stages.correct(job, loaded, progress)
-
-    def write(job: Job, corrected: Corrected | Fault) -> tuple[Job, Written | Fault]:
-        return job, attempt(stages.write, job, result_of(codecs.submit(attempt, stages.encode_all, job, corrected)))
+    def produce(index: int) -> Encoded:
+        job, pictures = jobs[index], _read(jobs[index]) if index else first.pop().result()
+        with turns if pictures[0].pixels.nbytes > _LARGE_BYTES else nullcontext():
+            corrected = stages.correct(job, stages.load(job, pictures), partial(progress, index))
+        del pictures
+        return stages.encode_all(job, corrected)
 
     try:
-        # Each list holds at most one item and is emptied as that is passed on, so no name keeps a picture alive.
-        weights = codecs.submit(backbone_weights, partial(setattr, state, "fetched"))
-        first = [codecs.submit(attempt, _read, jobs[0])]
+        weights = pool.submit(backbone_weights, partial(setattr, state, "fetched"))
+        first = [pool.submit(_read, jobs[0])]  # It is taken out when it is used, so no name keeps the picture alive.
         _import_engine()
         from srh.cli import stages
         from srh.imaging.compiling import on_compiling
 
         result_of(weights)
-        loaded = [result_of(codecs.submit(attempt, stages.load, jobs[0], result_of(first.pop())))]
-        unwritten: list[tuple[Job, Corrected | Fault]] = []
-        for index, job in enumerate(jobs):
-            state = State(len(jobs), index + 1, job.inputs["photo"].name, index)
-            correcting = [engine.submit(attempt, correct, job, loaded.pop())]
-            if unwritten:
-                yield write(*unwritten.pop())
-            if index + 1 < len(jobs):
-                loaded.append(result_of(codecs.submit(attempt, load, jobs[index + 1])))
-            unwritten.append((job, result_of(correcting.pop())))
-        yield write(*unwritten.pop())
+        futures = (pool.submit(attempt, produce, index) for index in range(len(jobs)))
+        ahead = deque(islice(futures, _SIDE_BY_SIDE))
+        with on_compiling(lambda: setattr(state, "tuning", True)):
+            for index, job in enumerate(jobs):
+                state = State(len(jobs), index + 1, job.inputs["photo"].name, sum(shares))
+                ahead.extend(islice(futures, 1))
+                yield job, attempt(stages.write, job, result_of(ahead.popleft()))
+                shares[index] = 1
     finally:
         stopped = True
-        engine.shutdown(wait=False)
-        codecs.shutdown(wait=False)
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 @cache

@@ -50,6 +50,9 @@ class Written(NamedTuple):
     notes: list[str]  # also on what the outputs lack
 
 
+Encoded = tuple[dict[Path, bytes], Written]
+
+
 def load(job: Job, pictures: Sequence[Picture]) -> Loaded:
     stored, *others = pictures
     check_fits(stored, job.outputs["result"])
@@ -76,7 +79,7 @@ def correct(job: Job, loaded: Loaded, progress: Progress) -> Corrected:
     return Corrected(pictures, tile, result.places, notes)
 
 
-def encode_all(job: Job, corrected: Corrected) -> tuple[dict[Path, bytes], Written]:
+def encode_all(job: Job, corrected: Corrected) -> Encoded:
     """The content of each output and of its receipt."""
     files: dict[Path, bytes] = {}
     request, notes, receipts = job.request, list(corrected.notes), {}
@@ -96,7 +99,7 @@ def encode_all(job: Job, corrected: Corrected) -> tuple[dict[Path, bytes], Writt
     return files, Written(receipts["result"], notes)
 
 
-def write(job: Job, encoded: tuple[dict[Path, bytes], Written]) -> Written:
+def write(job: Job, encoded: Encoded) -> Written:
     check_replaceable(job)  # An output may have been edited while the run went on.
     write_all(encoded[0], job.inputs.values())
     return encoded[1]
