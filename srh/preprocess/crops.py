@@ -20,6 +20,7 @@ from srh.imaging.masks import distance_to
 CONTEXT = 240  # cells that the model sees around the work
 
 _LEAST_CONTEXT, _CONTEXT_SHARE = 80, 0.8  # in a close crop: cells, and the share of the work's side
+_THIN_CONTEXT = 8  # Long, thin work gets at most this multiple of its points' mean distance from its edge.
 _ENOUGH_CELLS = 50_000  # of area; work with this many cells needs no finer ones
 _THIN = 0.04  # of a crop's side: work whose points lie closer than this to its edge, on average, is cut up
 _CLOSER = 0.8  # a cut is made only if it leads to a crop with at most this share of the side
@@ -47,7 +48,8 @@ class Crop(NamedTuple):
 def single_crop(shape: tuple[int, ...], overview: Grid, work: Array) -> Grid:
     """The grid on which to solve the work in one piece. The arguments are those of `plan_crops`."""
     box = overview.pixels_of(around(work, 0))
-    close = _grid_around(box, shape, math.ceil(overview.cell * math.sqrt(np.count_nonzero(work) / _ENOUGH_CELLS)))
+    cell = math.ceil(overview.cell * math.sqrt(np.count_nonzero(work) / _ENOUGH_CELLS))
+    close = _grid_around(box, shape, cell, _CONTEXT_SHARE * box.side)
     return close if 2 * close.cell <= overview.cell else overview.part(around(work, CONTEXT))
 
 
@@ -69,8 +71,9 @@ def plan_crops(shape: tuple[int, ...], overview: Grid, work: Array, largest: flo
 
     def divide(cells: Window, least_cell: int) -> list[Crop]:
         box = around(work[cells.slices], 0).placed_in(cells)
-        grid = _grid_around(overview.pixels_of(box), shape, least_cell)
-        thin = depth[box.slices][work[box.slices]].mean() * overview.cell < _THIN * grid.window.side
+        pixels, width = overview.pixels_of(box), depth[box.slices][work[box.slices]].mean() * overview.cell
+        grid = _grid_around(pixels, shape, least_cell, min(_CONTEXT_SHARE * pixels.side, _THIN_CONTEXT * width))
+        thin = width < _THIN * grid.window.side
         halves = _halves(work, cells, box, through=(thin or grid.window.side > largest) and grid.cell > least_cell)
         crops = [crop for half in halves for crop in divide(half, least_cell)]
         if any(crop.grid.window.side <= _CLOSER * grid.window.side for crop in crops):
@@ -88,10 +91,10 @@ def _cells(crops: list[Crop]) -> int:
     return sum(math.prod(crop.grid.shape) for crop in crops)
 
 
-def _grid_around(box: Window, shape: tuple[int, ...], cell: int) -> Grid:
-    """The finest grid, from `cell` upwards, that holds a box of pixels and its context within the working size."""
+def _grid_around(box: Window, shape: tuple[int, ...], cell: int, wanted: float) -> Grid:
+    """The finest grid, from `cell` upwards, that holds a box and about `wanted` pixels around it in the working size."""
     while True:
-        context = np.clip(_CONTEXT_SHARE * box.side / cell, _LEAST_CONTEXT, CONTEXT)
+        context = np.clip(wanted / cell, _LEAST_CONTEXT, CONTEXT)
         window = box.widened(round(context) * cell, shape)
         if Grid.covering(window.rows, window.cols).cell <= cell:
             return Grid(window, cell)
