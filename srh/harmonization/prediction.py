@@ -13,7 +13,7 @@ from srh.imaging.exponential import exp, log
 from srh.imaging.filters import blur, extrapolate, gradient, lerp, multiply, multiply_add, ramp, weighted_blur
 from srh.imaging.grid import around
 from srh.imaging.log_colour import OFFSET, brightness, to_log
-from srh.imaging.masks import connected_to, dilate, label, remove_specks
+from srh.imaging.masks import connected_to, dilate, distance_to, label, remove_specks
 from srh.model.channels import Hints
 from srh.model.predict import BASE_SIDE, Features, Prediction
 from srh.preprocess.working import Working
@@ -21,6 +21,7 @@ from srh.preprocess.working import Working
 FINE_SIDE = 448  # pixels a side, at most, in the second pass
 
 _LEAST_ZOOM = 1.1  # a second pass that sees no more detail than the first only flattens the picture
+_SMALL = 16  # cells: the radius of the largest disc that fits into a small shadow
 _CONTEXT = 64  # cells around the shadow that the second pass sees
 _FINE, _WIDE = (3, 1.0), (30, 0.5)  # for two scales of the gain: the sigma in cells, and the share that is removed
 _SUN_FLECK = 0.035, 0.07  # in log colour; a spot that a smooth gain would brighten this much is lit already
@@ -31,6 +32,20 @@ _EDGE = 0.008  # the least slope of an edge, in log colour for each cell
 def predict_everything(working: Working) -> Prediction:
     """One pass over the whole photo, which finds all of its shadows and its subject."""
     return Features.of(working.photo).predict(working.photo, Hints.of(working.opaque, working.mark))
+
+
+def survey(working: Working, hints: Hints, may_zoom: bool = True) -> tuple[Features, Prediction]:
+    """The first pass over a picture whose shadows may have any size.
+
+    If a large picture shows no shadow or only small ones, the model looks again at twice the resolution.
+    """
+    features = Features.of(working.photo)
+    prediction = features.predict(working.photo, hints)
+    radius = distance_to(prediction.shadow * working.chosen < CLEAR).max()
+    if may_zoom and working.grid.cell > 1 and radius < _SMALL:
+        features = Features.of(working.photo, zoom=2)
+        prediction = features.predict(working.photo, hints)
+    return features, prediction
 
 
 def second_pass(features: Features, first: Prediction, hints: Hints, area: Array) -> Prediction:

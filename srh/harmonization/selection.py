@@ -12,7 +12,7 @@ from srh.harmonization.backdrop import flatten_backdrop
 from srh.harmonization.contact import keep_contact_shadow
 from srh.harmonization.detection import Detections
 from srh.harmonization.level.umbra import match_umbra
-from srh.harmonization.prediction import confine, fill_corners, second_pass, smooth_gain
+from srh.harmonization.prediction import confine, fill_corners, second_pass, smooth_gain, survey
 from srh.harmonization.regions import POSSIBLE, object_mask, shadow_mask
 from srh.harmonization.relighting import Relighting
 from srh.harmonization.support import keep_dark_ground
@@ -45,13 +45,12 @@ class FirstPass(NamedTuple):
         return dilate(self.taken | self.hints.mark, MARGIN) & self.selection
 
 
-def first_pass(working: Working) -> FirstPass:
-    """Runs the model once, and decides which of the shadows that it finds are to be removed."""
+def first_pass(working: Working, close_crop: bool = False) -> FirstPass:
+    """Runs the model, and decides which of the shadows that it finds are to be removed."""
     selection, mark = working.chosen, working.mark & working.chosen
     sought = fill_holes(selection) | ~working.opaque & dilate(selection, MARGIN)  # Transparency may hide more of it.
-    features = Features.of(working.photo)
     hints = Hints.of(sought, mark)
-    prediction = features.predict(working.photo, hints)
+    features, prediction = survey(working, hints, may_zoom=not close_crop)
     shadows = shadow_mask(prediction.shadow * dilate(sought, MARGIN), working.picked & selection)
     taken = Detections.of(prediction.shadow, working).taken(working.picked) if working.all_chosen else shadows
     if working.all_chosen:

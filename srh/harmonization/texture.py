@@ -30,6 +30,7 @@ _CONTENT = 0.65  # the share of the photo's energy that always stays, since the 
 # The same for the finest detail, by the removal's gain: in a deep shadow, noise and the camera's curve exaggerate it.
 _FINE_CONTENT = (0.4, 0.8), (_CONTENT, 0.2)
 _SENSOR_NOISE = 0.004  # in log colour; fainter detail is no content, and may go wholly
+_FAINT = 0.0015  # in log colour; detail that is fainter in both pictures is taken to be the same
 _RIM = 0.8  # Removals fail most along the outline, so this share of the detail there is the photo's.
 _FLAT_PAINT, _FLAT_SHARE = (0.7, 1.3), 0.1  # the deficit that marks flat paint, and the least share of it that counts
 
@@ -113,7 +114,8 @@ def _smoothly_relit(photo: Array, relit: Array, contours: Contours, beyond: Arra
 
 def _same_content(energy: Energies) -> Array:
     """(blocks down, blocks across, 1) in 0..1: whether the removal's detail correlates with the photo's."""
-    own, photo, shared = (values[..., :1] for values in (energy.own, energy.photo, energy.shared))
+    own, photo, shared = (values[..., :1] + _FAINT**2 for values in (energy.own, energy.photo, energy.shared))
+    shared -= _FAINT**2 / 2
     return np.minimum(ramp(shared / photo, 0.15, 0.35), ramp(shared / np.sqrt(own * photo), 0.2, 0.4))
 
 

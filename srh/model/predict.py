@@ -49,15 +49,17 @@ class Features:
     weights: Weights = field(default_factory=lambda: shipped(HEAD))  # the head's
 
     @classmethod
-    def of(cls, photo: Array, use_backbone: bool = True) -> Features:
+    def of(cls, photo: Array, use_backbone: bool = True, zoom: float = 1) -> Features:
+        """With a `zoom`, the model sees the photo that many times as large as it usually does."""
         stretch = math.sqrt(max(photo.shape[:2]) / min(photo.shape[:2]) / 2)  # a long page needs more tokens
-        grid = _token_grid(photo, BASE_SIDE * min(max(stretch, 1), _MOST_ENLARGED))
+        grid = _token_grid(photo, BASE_SIDE * min(max(stretch, zoom), _MOST_ENLARGED))
         weights = backbone_weights() if use_backbone else None
         if weights is None:
             return cls(photo, np.zeros((*grid, backbone.FEATURES), np.float32))
         cached = _cache.get([])
-        if known := next((entry for entry in cached if np.array_equal(entry.photo, photo)), None):
-            return known
+        for known in cached:
+            if known.tokens.shape[:2] == grid and np.array_equal(known.photo, photo):
+                return known
         features = cls(photo, backbone.features(weights, photo, grid))
         cached[:] = features, *cached[: _CACHED - 1]
         return features

@@ -9,12 +9,13 @@ from srh.errors import NothingToDoError
 from srh.harmonization import auto
 from srh.harmonization.detection import Detections
 from srh.harmonization.paper import relit_as_published
-from srh.harmonization.prediction import predict_everything
+from srh.harmonization.prediction import survey
 from srh.harmonization.selection import FirstPass, first_pass, relight_selection, selection_weight
 from srh.imaging.arrays import Array
 from srh.imaging.blas import single_threaded_blas
 from srh.imaging.grid import Grid
 from srh.imaging.progress import Progress, part
+from srh.model.channels import Hints
 from srh.options import Options
 from srh.pipeline.crops import solve_crops
 from srh.pipeline.finishing import MAPPED, REDUCED, finished
@@ -26,8 +27,6 @@ from srh.render.correction import Correction
 from srh.render.solution import Solution
 from srh.retouch.alpha_shadow import without_alpha_shadow
 from srh.retouch.heal import healed
-
-_CLOSER_LOOK = 0.65  # of the side that the model first saw
 
 
 def plan_removal(
@@ -64,21 +63,18 @@ def _search(originals: Originals, options: Options, progress: Progress | None) -
     work = overview.with_strokes(overview.chosen)
     grid = Grid(originals.focus, overview.grid.cell) if originals.focus else single_crop(shape, overview.grid, work)
     whole = _on_grid(originals, overview, grid)
-    first, divisible = cache(lambda: first_pass(whole)), not (overview.marked_source or originals.focus)
+    divisible = not (overview.marked_source or originals.focus)
     crops = plan_crops(shape, overview.grid, work) if divisible else []
+    first = cache(lambda: first_pass(whole, close_crop=whole.grid.cell < overview.grid.cell or not divisible))
     if divisible and not crops and whole.grid.cell > 1:
         # A loose selection, or none, says nothing of the shadows' size. The model's first pass does.
         work = whole.grid.carried(first().close_selection, overview.grid)
-        if work.any() or overview.all_chosen:
-            crops = plan_crops(shape, overview.grid, work)
-        else:  # The user sees a shadow in the selection, so it is sought again from closer by.
-            work = overview.chosen
-            crops = plan_crops(shape, overview.grid, work, largest=_CLOSER_LOOK * whole.grid.window.side)
+        crops = plan_crops(shape, overview.grid, work)
 
     def solve(grid: Grid) -> Solution:
         working = _on_grid(originals, overview, grid)
         working = replace(working, chosen=working.chosen & overview.grid.carried(work, working.grid), all_chosen=False)
-        return _solve(working, first_pass(working), options, None)
+        return _solve(working, first_pass(working, close_crop=True), options, None)
 
     if solutions := solve_crops(solve, crops, part(progress, REDUCED, 1)):
         return Correction(originals, solutions)
@@ -106,4 +102,4 @@ def find_shadows(photo: Array) -> Detections:
         working = Working.of(originals, originals.working_grid())
         if cut_out := without_alpha_shadow(originals, Options()):
             return Detections.of(cut_out.solutions[0].repair.shadow, working)
-        return Detections.of(predict_everything(working).shadow, working)
+        return Detections.of(survey(working, Hints.of(working.opaque, working.mark))[1].shadow, working)

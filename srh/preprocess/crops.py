@@ -53,14 +53,13 @@ def single_crop(shape: tuple[int, ...], overview: Grid, work: Array) -> Grid:
     return close if 2 * close.cell <= overview.cell else overview.part(around(work, CONTEXT))
 
 
-def plan_crops(shape: tuple[int, ...], overview: Grid, work: Array, largest: float = math.inf) -> list[Crop]:
+def plan_crops(shape: tuple[int, ...], overview: Grid, work: Array) -> list[Crop]:
     """Cuts the work at its widest gap, or in the middle if it is thin, and so on with each half (a k-d tree).
 
     Args:
         shape: the picture's rows and columns.
         overview: a coarse grid that holds all the work.
         work: the mask of what is selected or changed, on that grid.
-        largest: in pixels, the side of a crop that is cut even if its work is not thin.
 
     Returns:
         Two or more crops, or none if the work is best solved in one piece.
@@ -74,7 +73,7 @@ def plan_crops(shape: tuple[int, ...], overview: Grid, work: Array, largest: flo
         pixels, width = overview.pixels_of(box), depth[box.slices][work[box.slices]].mean() * overview.cell
         grid = _grid_around(pixels, shape, least_cell, min(_CONTEXT_SHARE * pixels.side, _THIN_CONTEXT * width))
         thin = width < _THIN * grid.window.side
-        halves = _halves(work, cells, box, through=(thin or grid.window.side > largest) and grid.cell > least_cell)
+        halves = _halves(work, cells, box, through=thin and grid.cell > least_cell)
         crops = [crop for half in halves for crop in divide(half, least_cell)]
         if any(crop.grid.window.side <= _CLOSER * grid.window.side for crop in crops):
             return crops
@@ -92,7 +91,7 @@ def _cells(crops: list[Crop]) -> int:
 
 
 def _grid_around(box: Window, shape: tuple[int, ...], cell: int, wanted: float) -> Grid:
-    """The finest grid, from `cell` upwards, that holds a box and about `wanted` pixels around it in the working size."""
+    """The finest grid, from `cell` upwards, of the working size that holds a box and `wanted` pixels around it."""
     while True:
         context = np.clip(wanted / cell, _LEAST_CONTEXT, CONTEXT)
         window = box.widened(round(context) * cell, shape)

@@ -6,9 +6,9 @@ import pytest
 import srh
 from srh.imaging.grid import Grid
 from srh.options import Options
-from srh.pipeline import plan_removal
+from srh.pipeline import find_shadows, plan_removal
 from srh.preprocess.crops import plan_crops, single_crop
-from tests.quality.scenes import colour_error, disc, grown, outline_error, plain_ground, shaded, through
+from tests.quality.scenes import colour_error, disc, garden, grown, outline_error, plain_ground, shaded, through
 
 CAMERA = 4000, 6000
 OVERVIEW = Grid.covering(*CAMERA)
@@ -74,6 +74,23 @@ def test_many_small_shadows_come_out_as_well_as_one(ground, action):
     one, many = (errors(spots(ground.shape[:2], *count, 28)) for count in ((1, 1), (2, 3)))
     assert max(one) < 1.5
     assert many == pytest.approx(one, abs=0.4)
+
+
+def test_a_small_shadow_in_a_large_picture_is_found_with_nothing_selected():
+    sample = garden()
+    rows, cols = sample.mask.shape
+    photo = np.pad(sample.truth, ((0, 4 * rows), (0, 4 * cols), (0, 0)), "symmetric")
+    photo[:rows, :cols] = sample.photo
+    result = srh.remove_shadow(photo).image[:rows, :cols]
+    assert colour_error(result, sample.truth, sample.mask) < 0.2 * colour_error(sample.photo, sample.truth, sample.mask)
+    assert find_shadows(photo).clear.sum() == 1  # The dialog outlines the same one.
+
+
+def test_a_long_thin_selection_gets_close_crops():
+    rows, cols = np.indices(Grid.covering(1920, 2520).shape)
+    branches = np.abs(rows % 213 - 106 - 80 * np.sin(cols / 90)) < 12
+    crops = plan_crops((1920, 2520), Grid.covering(1920, 2520), branches)
+    assert 0 < max(crop.grid.window.side for crop in crops) < 1600
 
 
 def test_no_step_shows_where_a_long_thin_shadow_was_cut(ground):
