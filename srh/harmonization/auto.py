@@ -39,7 +39,10 @@ def repair(scene: Scene, relighting: Relighting, options: Options, progress: Pro
     ground = _ground_weight(relighting)
     if match is not None:  # These stages need an umbra to measure.
         grain = _log_grain(scene)
-        texture = match_texture(relighting.photo, result, grain, match, ground, scene.resampled)
+        # A tool that resamples blurs the subject too, so that also gets the photo's detail back.
+        weight = np.ones_like(ground) - relighting.painted if scene.resampled else ground
+        edited = relighting.removal is not relighting.photo
+        texture = match_texture(relighting.photo, result, grain, match, weight, scene.resampled, edited)
         chroma = _chroma(relighting, match, result + texture.change, ground)
         texture = replace(texture, change=texture.change + detail + chroma)
         result = relit + texture.change

@@ -53,7 +53,7 @@ def flatten_backdrop(
     bare *= 1 - 0.99 * dilate(objects, 1)
 
     gain = extrapolate(_denoise(surface - removal, bare, lit), np.minimum(2 * blur(bare, 0.8), 1))
-    gain = _without_relief(gain, prediction.shadow, bare * lit**4 * plain)
+    gain = _without_relief(gain, weighted_blur(removal - photo, bare, 1.5), prediction.shadow, bare * lit**4 * plain)
     gain = _under_print(gain, surface, removal, bare + dilate(objects, 4) + 2 * blur(light_print, 3))
     size = blur(np.abs(gain) @ VISIBILITY, 2)
     noise = tolerance * (min(float(np.average(size, weights=bare * lit**4 + 1e-9)), 0.008) + 0.001)
@@ -107,15 +107,22 @@ def _denoise(gain: Array, bare: Array, lit: Array) -> Array:
     return multiply_add(smooth, gain - smooth, bare * variance**2 / (variance**2 + grain**2))
 
 
-def _without_relief(gain: Array, shadow: Array, lit: Array) -> Array:
-    """Smooths the gain away from the shadow's edges if the `lit` ground has a relief, so that plaster keeps its own."""
-    smooth = blur(gain, 6)
+def _without_relief(gain: Array, edit: Array, shadow: Array, lit: Array) -> Array:
+    """Takes the photo's own relief out of the gain, so that plaster keeps it. `edit` is the removal less the photo.
+
+    Relief is what lies away from the shadow's edges, and stands out from the usual detail of the `lit` ground.
+    """
+    whole = gain + edit
+    detail = whole - blur(whole, 6)
     step, edge = (
-        cv2.morphologyEx(it, cv2.MORPH_GRADIENT, _AROUND_EDGE) for it in (blur(brightness(gain), 8), blur(shadow, 2))
+        cv2.morphologyEx(it, cv2.MORPH_GRADIENT, _AROUND_EDGE) for it in (blur(brightness(whole), 8), blur(shadow, 2))
     )
-    even = blur(np.minimum(ramp(step, 0.06, 0.03), ramp(edge, 0.6, 0.3)), 3)
-    relief = np.average(blur(np.abs(brightness(gain) - brightness(smooth)), 3), weights=lit * even + 1e-9)
-    return lerp(gain, smooth, even * float(np.interp(relief, _RELIEF, (0, 1))))
+    even, size = (
+        blur(np.minimum(ramp(step, 0.06, 0.03), ramp(edge, 0.6, 0.3)), 3),
+        blur(np.abs(brightness(detail)), 1.5),
+    )
+    usual = float(np.average(size, weights=lit * even + 1e-9)) + 1e-6
+    return multiply_add(gain, detail, -even * ramp(size, usual, 2 * usual) * float(np.interp(usual, _RELIEF, (0, 1))))
 
 
 def _under_print(gain: Array, surface: Array, removal: Array, known: Array) -> Array:

@@ -20,7 +20,7 @@ _DISTANCE = 65.0  # cells; lit ground that is further away counts less and less
 _EDGE_PAIRS = 0.15  # their weight. It is small, because the model has already changed the contrast near the edge.
 _OUTLIER = 0.25  # in log contrast
 _NOISE = 0.08  # this share of a small deficit is taken to be noise
-_LOCAL = 0.3
+_LOCAL = 0.2
 
 
 class Energies(NamedTuple):

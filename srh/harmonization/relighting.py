@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from srh.harmonization.level.umbra import UmbraMatch
 from srh.imaging.arrays import Array
-from srh.imaging.filters import lerp
 from srh.model.predict import Prediction
 
 
@@ -28,7 +27,3 @@ class Relighting:
     def region(self) -> Array:
         """The mask of the shadow, up to the middle of its penumbra."""
         return self.prediction.shadow > 0.5
-
-    def restored(self, weight: Array) -> Relighting:
-        """A copy whose `removal` and `relit` are blended back to the photo by `weight`."""
-        return replace(self, removal=lerp(self.removal, self.photo, weight), relit=lerp(self.relit, self.photo, weight))

@@ -27,7 +27,8 @@ from srh.preprocess.working import Working
 
 MARGIN = 24  # cells by which the correction may reach past the selection, to follow the penumbra
 
-_FEATHER = 900  # cells of fade for each unit of gain that is left at the margin
+_FEATHER = 1300  # cells of fade for each unit of gain that is left at the margin
+_FADES = 8, 140  # cells: the shortest and the longest
 _NO_CLEAR_SHADOW = "No clear shadow was found, so mark one or draw a selection around it."
 _NO_SHADOW = "No shadow was found in the selection, so draw it around the whole of a shadow."
 
@@ -102,7 +103,8 @@ def selection_weight(selection: Array, relighting: Relighting) -> Array:
 
     border = (outside > MARGIN - 6) & (outside < MARGIN) & (from_cut > MARGIN)
     remaining = blur(extrapolate(gain, border), 8) if border.any() else 0
-    faded = ramp(outside, MARGIN - 2, MARGIN - 2 - np.clip(_FEATHER * remaining, 8, 80))
+    faded = ramp(outside, MARGIN - 2, MARGIN - 2 - np.clip(_FEATHER * remaining, *_FADES))
+    faded *= faded * (3 - 2 * faded)  # The eye would see the kinks of a linear fade as lines.
 
     # Behind a cut the weight stays 1, in a wedge that widens into the selection.
     inside = np.maximum(-outside, 0)

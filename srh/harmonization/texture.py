@@ -47,7 +47,7 @@ class Texture:
 
 
 def match_texture(
-    photo: Array, relit: Array, grain: Grain | None, match: UmbraMatch, weight: Array, resampled: bool
+    photo: Array, relit: Array, grain: Grain | None, match: UmbraMatch, weight: Array, resampled: bool, edited: bool
 ) -> Texture:
     """Measures the contrast in the umbra and on matching lit ground, and mixes the two pictures' bands to equal it.
 
@@ -57,6 +57,7 @@ def match_texture(
         match: what the level stage measured.
         weight: how much of the change each cell may get.
         resampled: whether a tool has spoilt the removal's finest detail.
+        edited: whether `relit` comes from a removal, and not from the photo itself.
     """
     penumbra, contours, fit, _ = match
     depth, inner, outer = penumbra.depth, penumbra.inner, penumbra.outer
@@ -84,20 +85,15 @@ def match_texture(
     def full(blocks: Array) -> Array:
         return upscale(blocks, BLOCK, relit.shape)
 
-    def mixed(band: int) -> tuple[Array, Array]:
-        """What the band's gains add, and what the photo's band in its place would add."""
-        (own, of_photo), (own_gain, photo_gain) = bands[band], gains[band]
-        return full(own_gain) * own + full(photo_gain) * of_photo, of_photo - own
-
-    cover = ramp(depth, -outer / 2, inner / 2)
-    swap = _RIM * ramp(penumbra.beyond, 3, 0) * fit.significance * full(same[..., 0]) * weight
-    (scaled, swapped), (coarse_scaled, coarse_swapped) = mixed(0), mixed(1)
-    scaled += coarse_scaled
-    swapped += coarse_swapped
-    change = multiply_add(multiply(scaled, cover * (weight - swap / 2)), swapped, swap)
-    own_grain, photo_grain = (cover * weight * full(gain[..., 0]) if grain else 0.0 for gain in gains[-1])
+    cover = weight * ramp(depth, -outer / 2, inner / 2)
+    added = (full(gain[0]) * band[0] + full(gain[1]) * band[1] for gain, band in zip(gains[:2], bands, strict=False))
+    change = multiply(np.add(*added), cover)
+    if edited:
+        swap = _RIM * ramp(penumbra.beyond, 3, 0) * fit.significance * full(same[..., 0]) * weight
+        change = multiply_add(multiply(change, 1 - swap / 2), np.add(*(it[1] - it[0] for it in bands[:2])), swap)
+    own_grain, photo_grain = (cover * full(gain[..., 0]) if grain else 0.0 for gain in gains[-1])
     painted = cover * full(blur(flats[0], 1)) if at(flats[0], fit.targets // BLOCK).mean() > _FLAT_SHARE else 0.0
-    return Texture(change, own_grain, photo_grain, exp(cover * weight * full(steps[0])), painted)
+    return Texture(change, own_grain, photo_grain, exp(cover * full(steps[0])), painted)
 
 
 def _bands(picture: Array) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from srh.errors import NoLitGroundError, NothingToDoError
 from srh.harmonization import auto
-from srh.harmonization.lit_ground import restore_weight, with_restored_photo
+from srh.harmonization.lit_ground import find_restoration
 from srh.harmonization.paper import as_published, difference_region
 from srh.harmonization.prediction import predict_everything
 from srh.harmonization.removal import find_patch, relight_removal
@@ -82,11 +82,11 @@ def _search(originals: Originals, options: Options, progress: Progress | None) -
 
 def _harmonize(working: Working, changes: Changes, options: Options, progress: Progress | None) -> tuple[Scene, Repair]:
     relighting = relight_removal(working, changes, options.ranges)
-    weight = restore_weight(relighting, changes)
+    restoration = find_restoration(relighting, changes)
     scene = working.scene(relighting.region, changes.resampled)
-    repair = auto.repair(scene, relighting.restored(weight), options, part(progress, MAPPED, 1))
+    repair = auto.repair(scene, restoration.applied_to(relighting), options, part(progress, MAPPED, 1))
     exposure = changes.removal - working.removal if changes.everywhere else None
-    return scene, with_restored_photo(repair, weight, exposure)
+    return scene, restoration.added_to(repair, relighting.photo, exposure)
 
 
 def plan_nothing(photo: Array, removal: Array) -> Correction:

@@ -23,6 +23,7 @@ import numpy as np
 
 import srh
 from srh.harmonization.level import umbra
+from srh.harmonization.lit_ground import Restoration
 from srh.harmonization.texture import Texture
 from srh.model.predict import Features
 
@@ -65,7 +66,11 @@ STAGES = {
     "backdrop": ("removal selection", "flatten_backdrop", lambda _, __, relit, *___: (relit, nothing(relit))),
     "contact": ("removal selection", "keep_contact_shadow", third),
     "dark-ground": ("selection", "keep_dark_ground", second),
-    "lit-ground": ("srh.pipeline.harmonize", "restore_weight", lambda relighting, _: nothing(relighting.photo)),
+    "lit-ground": (
+        "srh.pipeline.harmonize",
+        "find_restoration",
+        lambda it, _: Restoration(nothing(it.photo), 0 * it.photo),
+    ),
     "refiner": ("auto", "refine", lambda relighting, _: (relighting, np.zeros_like(relighting.relit))),
     "texture": ("auto", "match_texture", lambda photo, *_: Texture(np.zeros_like(photo))),
     "chroma": ("auto", "denoise_chroma", lambda picture, *_: np.zeros_like(picture)),
