@@ -1,3 +1,3 @@
 """Installs, checks and removes SRH, with the standard library alone. Not a public interface."""
 
-VERSION = "0.3.0"
+VERSION = "0.4.0"

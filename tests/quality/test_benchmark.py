@@ -15,31 +15,31 @@ ONE_THREAD = {"NUMBA_NUM_THREADS": "1", "OPENCV_FOR_THREADS_NUM": "1"}  # the sa
 
 # Each floor lies just under today's score. Raise it when the engine gains, and never lower it.
 FLOORS = {
-    ("published", "auto"): (16, 8, 18, 20, 21, 20, 24, 0.29),
-    ("retouched", "auto"): (29, 19, 26, 60, 49, 45, 34, 0.34),
-    ("resampled", "auto"): (27, 40, 21, 41, 62, 28, 2, 0.17),
-    ("selection", "auto"): (50, 63, 72, 83, 64, 73, 42, 0.32),
+    ("published", "auto"): (17, 9, 19, 21, 21, 20, 24, 0.29),
+    ("retouched", "auto"): (31, 20, 26, 61, 52, 46, 36, 0.34),
+    ("resampled", "auto"): (31, 41, 22, 43, 63, 29, 2, 0.19),
+    ("selection", "auto"): (52, 63, 73, 84, 66, 73, 42, 0.34),
     ("published", "paper"): (2, -2, 7, 8),
-    ("learned", "auto"): (18, 27, 40, 38, 11, 4, 18, 0.46),
+    ("learned", "auto"): (20, 27, 42, 41, 11, 4, 18, 0.46),
     ("tabletop", "auto"): (),
-    ("brushed", "auto"): (33, 42, 51, 65, 42, 57, 52, 0.41),
-    ("intricate", "auto"): (41, 57, 67, 73, 39, 67, 51, 0.26),
-    ("products", "auto"): (51, 72, 80, 90, 33, 46, 14, 0.44),
-    ("pages", "auto"): (45, 66, 75, 79, 13, 72, -7, 0.17),
-    ("unselected", "auto"): (55, 78, 83, 90, 47, 74, 28, 0.45),
+    ("brushed", "auto"): (34, 43, 52, 66, 42, 58, 53, 0.41),
+    ("intricate", "auto"): (42, 58, 68, 74, 39, 67, 51, 0.26),
+    ("products", "auto"): (54, 73, 80, 90, 41, 46, 14, 0.48),
+    ("pages", "auto"): (49, 68, 77, 81, 31, 73, 4, 0.17),
+    ("unselected", "auto"): (59, 78, 84, 91, 66, 74, 29, 0.45),
 }
 MOST_DAMAGE = {
-    "published": 6.9,
-    "retouched": 1.5,
-    "resampled": 1.0,
-    "selection": 2.4,
-    "learned": 4.4,
-    "tabletop": 3.7,
+    "published": 6.6,
+    "retouched": 1.3,
+    "resampled": 0.6,
+    "selection": 2.1,
+    "learned": 4.2,
+    "tabletop": 3.3,
     "brushed": 2.6,
     "intricate": 2.5,
-    "products": 10.2,
-    "pages": 0.7,
-    "unselected": 4.3,
+    "products": 9.9,
+    "pages": 0.2,
+    "unselected": 4.0,
 }
 
 pytestmark = pytest.mark.skipif(not SCORE.exists(), reason="the benchmark is not beside the checkout")
@@ -66,5 +66,5 @@ def test_scores_hold(suite, preset, tmp_path):
 @pytest.mark.heavy
 def test_a_perfect_removal_is_hardly_harmed(tmp_path):
     figures = score("perfect", "auto", tmp_path)
-    assert figures["colour_after"] <= 1.3
-    assert figures["texture_after"] <= 0.4
+    assert figures["colour_after"] <= 0.4
+    assert figures["texture_after"] <= 0.2
