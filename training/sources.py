@@ -61,6 +61,5 @@ SOURCES = {
     "traced": Source(tracing.render, 3, _TRACED),
     "ground": Source(scene.render, 1, {staging.close_ground: 1}),
     "pigment": Source(scene.render, 2, {staging.pale_document: 4, staging.document: 1, staging.stained_ground: 4}),
-    "indoor": Source(scene.render, 2, {staging.under_lamps: 3, staging.trimmed_product: 2}),
     "real": Source(scene.render, 2, _REAL),
 }

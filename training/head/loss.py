@@ -13,7 +13,7 @@ from torch.nn import functional
 
 from srh.imaging.arrays import Array
 from srh.model.channels import input_channels, logarithm
-from training.fields import distance, halved
+from training.fields import halved
 from training.head.network import Decoded, Head, decode
 from training.layers import mixed_precision, resize
 from training.samples.sample import Sample
@@ -21,7 +21,6 @@ from training.scenes.view import UNKNOWN
 
 # From RGB to brightness, warmth and tint, weighted about as in Lab.
 _OPPONENT = torch.tensor([[0.3, 0.5, 0.2], [0.7, 0, -0.7], [-0.6, 1.2, -0.6]])
-_BESIDE = 10  # pixels
 
 
 class Batch(NamedTuple):
@@ -46,8 +45,7 @@ def _arrays(sample: Sample) -> tuple[Array, ...]:
     asked = np.abs(halved(sample.hints.selection))
     weight = 0.3 + 0.7 * cv2.dilate(asked, np.ones((7, 7))) if asked.any() else 1 - asked
     shaded = (sample.subject > 0.9) & (sample.shadow > 0.08)  # the model tends to miss shadows on the subject
-    beside = (sample.subject > 0.9) & (distance(sample.shadow > 0.3) < _BESIDE)  # and to lighten what touches one
-    weight *= (1 + 2 * halved((shaded | beside).astype(np.float32))) * (halved(sample.unpaired) == 0)
+    weight *= (1 + 2 * halved(shaded.astype(np.float32))) * (halved(sample.unpaired) == 0)
     labels = sample.shadow, sample.subject, np.abs(sample.subject - UNKNOWN) > 0.002
     maps = photo, guess, target, *(halved(label.astype(np.float32)) for label in labels), weight
     return input_channels(photo, guess, sample.hints), *(np.atleast_3d(values).transpose(2, 0, 1) for values in maps)
@@ -85,7 +83,7 @@ def losses(decoded: Decoded, batch: Batch) -> dict[str, Tensor]:
         "harm": 0.9 * scale * mean((after - before - 0.005).relu()),
         "harm_rms": 0.25 * scale * (mean((after - before - 0.02).relu() ** 2) + 1e-6).sqrt(),
         "shadow": 0.3 * mean(entropy(decoded.shadow, batch.shadow, reduction="none")),
-        "subject": 0.25 * (batch.labelled * entropy(decoded.subject, batch.subject, reduction="none")).mean((1, 2, 3)),
+        "subject": 0.15 * (batch.labelled * entropy(decoded.subject, batch.subject, reduction="none")).mean((1, 2, 3)),
         # The negative log-likelihood of a Laplace distribution, whose scale is the predicted error.
         "error": 0.02 * mean((after.detach() + 0.002) * (-decoded.error).exp() + decoded.error + 5),
         "baseline": (scale * mean(before)).detach(),

@@ -19,7 +19,7 @@ _LEAST = 0.005  # of the picture; a stage that shows less shadow is not worth re
 
 def framed(random: Random, stage: Stage) -> Stage | None:
     """The stage as it is, from further away, or cropped to its shadow. None if its things hide their own shadows."""
-    camera, light, zoom = stage.set.camera, stage.light, pick(random, ("none", "in", "out"), (15, 2, 3))
+    camera, light, zoom = stage.set.camera, stage.light, pick(random, ("none", "in", "out"), (8, 9, 3))
     if stage.metered_on_things:  # a portrait is framed on the face
         return stage
     if zoom == "in":

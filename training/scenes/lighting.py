@@ -12,7 +12,7 @@ import numpy as np
 
 from srh.imaging.arrays import Array
 from training.assets.library import Assets
-from training.fields import Random, blurred, colour_cast, lerp, line_distance, log_uniform, noise, pick, ramp, sampled
+from training.fields import Random, blurred, colour_cast, lerp, log_uniform, noise, pick, ramp, sampled
 from training.geometry.mesh import Mesh, unit
 from training.geometry.raster import blocked
 from training.scenes import shadows
@@ -35,7 +35,6 @@ class Light:
     bulk: float = 0.5  # the most of the sky that a stray shadow's caster hides
     bounce: float = 0  # how far a shadow takes on the ground's own colour, from light that the ground throws back
     stray_scale: float = 1  # enlarges the stray shadows
-    mixed: bool = False  # a room's other lamps and the caster's skin make a stray shadow uneven in depth and hue
     is_sun: bool = False  # or else a lamp in the room, for the path tracer
 
 
@@ -184,22 +183,4 @@ def _stray(random: Random, assets: Assets, view: View, light: Light) -> Shadow:
     if light.bounce:
         colour = np.log(blurred(view.albedo, size / 16).clip(0.01))
         lost = lost + light.bounce * matte[..., None] * (colour.max(axis=2, keepdims=True) - colour)
-    if light.mixed:
-        lost = lost + matte[..., None] * _mixed_light(random, matte)
     return Shadow(matte, np.exp(-lost))
-
-
-def _mixed_light(random: Random, matte: Array) -> Array:
-    """(size, size, 3): the logarithm of the further light that is lost inside a shadow in a room."""
-    size = len(matte)
-    nearness = ramp(line_distance(random, size) + 0.2 * size * noise(random, size, size / 2), -0.4 * size, 0.4 * size)
-    skin = np.array([-0.25, 0.35, 0.75]) + random.normal(0, 0.12, 3)  # A hand throws back brown light.
-    lost = (random.uniform(0, 0.7) + nearness)[..., None] * skin * pick(random, (0, random.uniform(0, 0.7)), (1, 3))
-    lost = lost + nearness[..., None] * random.uniform(0, 0.7)
-    lost = lost + noise(random, size, size * random.uniform(0.15, 0.5), 3) * random.uniform(0, 0.05)
-    for _ in range(pick(random, (0, 1, 2), (3, 4, 1))):  # Another lamp's shadow of the same caster overlaps this one.
-        move = np.column_stack([np.eye(2), random.normal(0, size / 9, 2)])
-        other = cv2.warpAffine(matte, move, (size, size), borderMode=cv2.BORDER_REPLICATE)
-        depth = log_uniform(random, 0.1, 1.1) * (1 + colour_cast(random, 0.2))
-        lost = lost + blurred(other, log_uniform(random, 0.5, 12))[..., None] * depth
-    return lost.astype(np.float32)

@@ -10,7 +10,7 @@ import numpy as np
 
 from srh.imaging.arrays import Array
 from training.assets.library import Assets
-from training.fields import Random, colour_cast, distance, lerp, log_uniform, noise, pick, ramp
+from training.fields import Random, colour_cast, log_uniform, pick
 from training.scenes.camera import shoot
 from training.scenes.lighting import light_up, shade
 from training.scenes.staging import Stage
@@ -48,7 +48,7 @@ def render(random: Random, assets: Assets, stage: Stage, side: int) -> Iterator[
     view = render_view(stage.set, int(side * OVERSAMPLING))
     shading = shade(random, stage.set, view, stage.light)
     while True:
-        repainted = _with_rim(random, view) if stage.trimmed else _repainted(random, view, stage.pale)
+        repainted = _repainted(random, view, stage.pale)
         lit, cast = light_up(random, assets, repainted, stage.light, shading)
         cast = [] if random.random() < SHADOWLESS else cast
         removed = sorted({0, min(1, len(cast)), len(cast)})
@@ -79,18 +79,6 @@ def _with_base(random: Random, view: View, things: Array) -> View:
         random, (log_uniform(random, 0.008, 0.05), random.uniform(0.15, 0.7))
     )
     return view._replace(albedo=np.where(base[..., None], grey, view.albedo))
-
-
-def _with_rim(random: Random, view: View) -> View:
-    """Trims and plates: a pale band along the things' outline, or along one side of it, around a darker body."""
-    things, size = view.thing > 0, len(view.thing)
-    width = log_uniform(random, 2, 16) * (1 + 0.25 * noise(random, size, size / 3))
-    move = np.column_stack([np.eye(2), random.normal((0, -0.7), 0.5) * width.mean()])
-    depth = cv2.warpAffine(distance(~things), move, (size, size), borderMode=cv2.BORDER_REPLICATE)
-    rim = ramp(depth - width, 0.5, -0.5) * things
-    body = np.where(things[..., None], view.albedo * pick(random, (1, log_uniform(random, 0.04, 0.5))), view.albedo)
-    grey = np.exp(colour_cast(random, 0.02)) * random.uniform(0.2, 0.9)
-    return view._replace(albedo=lerp(body, grey, rim).astype(np.float32))
 
 
 def photograph(

@@ -25,7 +25,6 @@ class Stage(NamedTuple):
     key: float  # the linear level of the brighter parts of the picture
     pale: float = 0.06  # the chance that its things are repainted a light grey
     metered_on_things: bool = False
-    trimmed: bool = False  # its things get a pale rim
     is_real: bool = False  # its floor is a real photo, with shadows of its own outside the subject
     lamps: int = 1  # up to three; this and the next are for the path tracer
     floor_gloss: float = 0
@@ -343,20 +342,6 @@ def dim_room(random: Random, assets: Assets) -> Stage:
     depth = _depth(random, log_uniform(random, 0.3, 2.4), random.uniform(-0.14, 0.03))
     light = replace(stage.light, depth=depth, strays=1, softness=(12, 55), silhouette=shadows.looming)
     return stage._replace(light=light, key=log_uniform(random, 0.2, 0.9))
-
-
-def under_lamps(random: Random, assets: Assets) -> Stage:
-    """A page, a wall or a floor under the shadow of a hand or a phone, which is brown in places and has a core."""
-    stage = pick(random, (document, bare_ground, outdoors, table), (4, 4, 3, 1))(random, assets)
-    depth = _depth(random, log_uniform(random, 0.3, 1.7), random.uniform(-0.1, 0.03))
-    light = replace(stage.light, depth=depth, strays=1, softness=pick(random, ((0.7, 5), (3, 20))), mixed=True)
-    light = replace(light, silhouette=pick(random, (shadows.silhouette, shadows.geometric, shadows.looming), (4, 1, 1)))
-    return stage._replace(light=light, key=log_uniform(random, 0.25, 0.85))
-
-
-def trimmed_product(random: Random, assets: Assets) -> Stage:
-    """A thing whose silver or white rim lies between its dark body and its shadow."""
-    return pick(random, (product, still_life, table), (7, 1, 2))(random, assets)._replace(trimmed=True, pale=0)
 
 
 def photograph(random: Random, assets: Assets) -> Stage:
