@@ -31,7 +31,7 @@ from training.sources import SOURCES
 
 Figures = dict[str, float]
 
-_SHARDS = {"raster": 180, "traced": 60, "real": 60, "indoor": 44, "ground": 28, "pigment": 12}
+_SHARDS = {"raster": 140, "traced": 80, "real": 60, "ground": 40, "pigment": 16}
 _SAVE_EVERY, _VALIDATE_EVERY = 250, 2000  # steps
 
 

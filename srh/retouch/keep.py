@@ -22,13 +22,13 @@ _SEARCH = 16  # cells beyond the model's outline of an object, within which its 
 
 
 def apply_keep(correction: Correction) -> Correction:
-    areas = [np.count_nonzero(it.scene.region) for it in correction.solutions]
+    areas = [int(np.count_nonzero(it.scene.region)) for it in correction.solutions]
 
     def fade(solution: Solution) -> Solution:
         keep = correction.originals.stroked(correction.originals.keep, solution.grid) & solution.scene.opaque
         if not keep.any():
             return solution
-        main = np.count_nonzero(solution.scene.region) > 0.6 * sum(areas)
+        main = int(np.count_nonzero(solution.scene.region)) > 0.6 * sum(areas)
         return solution.faded(1 - _kept_weight(solution.scene.photo, solution.repair.shadow, keep, main))
 
     return correction.each(fade)

@@ -1,5 +1,6 @@
 """Somebody on Windows who has GIMP and no Python."""
 
+import os
 import re
 import shutil
 from contextlib import suppress
@@ -45,4 +46,5 @@ class Designer:
         """The last of the engine goes after the uninstaller has ended, which takes Wine a while."""
         with suppress(TimeoutError):
             wait_for(lambda: set(disk.names_in(self.engine)) == set(but), "the engine's removal", seconds=600)
-        assert sorted(path.name for path in self.engine.rglob("*")) == sorted(but)
+        # Unlike rglob, os.walk bears it if the emptied folder itself goes meanwhile.
+        assert sorted(name for _, folders, files in os.walk(self.engine) for name in folders + files) == sorted(but)
