@@ -132,7 +132,7 @@ def test_a_shadow_dab_spreads_with_nothing_selected(gimp, sample):
     painter = Painter(gimp, REMOVE_SHADOW, sample.photo)
     painter.screen.wait_to_show(painter.dialog, srh.remove_shadow(sample.photo).image)
     painter.screen.keys("n", "x", MOVE)  # leaves the shadow out, so that the dab alone takes it in
-    painter.screen.wait_to_show(painter.dialog, sample.photo)
+    painter.corner = np.array(painter.screen.wait_to_show(painter.dialog, sample.photo))  # after the layout settles
     painter.paint(SHADOW, spot)
     painter.screen.keys(MOVE)
     painter.screen.wait_to_show(painter.dialog, expected)
