@@ -29,7 +29,7 @@ class Change:
 
     def faded(self, weight: Array) -> Change:
         own, photo, lit = (detail * weight for detail in (self.own_detail, self.photo_detail, self.lit_detail))
-        beyond = partial(_faded, self.beyond, weight) if callable(self.beyond) else self.beyond
+        beyond = partial(_faded, self.beyond, weight.astype(np.float16)) if callable(self.beyond) else self.beyond
         return Change(multiply(self.shift, weight), own, photo, lit, beyond)
 
     def at(self, amount: float) -> list[tuple[float, Change]]:

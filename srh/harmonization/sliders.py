@@ -17,7 +17,7 @@ from srh.harmonization.lost_detail import Patches
 from srh.harmonization.relighting import Relighting
 from srh.harmonization.repair import Change
 from srh.harmonization.texture import Texture
-from srh.imaging.arrays import Array
+from srh.imaging.arrays import Array, packed
 from srh.imaging.contours import Contours
 from srh.imaging.exponential import exp
 from srh.imaging.filters import blur, multiply, multiply_add, ramp
@@ -52,12 +52,20 @@ def split(
     colour = replace(colour, beyond=_colour_headroom(colour.shift))
     if relighting.match is None:
         return {"colour": colour, "texture": replace(detail, beyond=0.0), "edge": replace(edge, beyond=0.0)}
+    # These maps are kept as long as the correction is, so they are held in half the bits.
     penumbra, more = relighting.match.penumbra, np.clip(texture.scale, *_CONTRAST) - 1
-    grain, outline = more * own_gain * np.minimum(texture.scale, 1), ground * ramp(penumbra.beyond, 4, 1)
+    maps = (
+        final,
+        more,
+        more * own_gain * np.minimum(texture.scale, 1),
+        penumbra.depth,
+        ground * ramp(penumbra.beyond, 4, 1),
+    )
+    final, more, grain, depth, outline = (np.asarray(it, np.float16) for it in maps)
     return {
         "colour": colour,
         "texture": replace(detail, beyond=partial(_more_texture, final, more, grain)),
-        "edge": replace(edge, beyond=partial(_more_edge, final, penumbra.depth, outline)),
+        "edge": replace(edge, beyond=partial(_more_edge, final, depth, outline)),
     }
 
 
@@ -84,10 +92,12 @@ def _colour_headroom(shift: Array) -> float:
 
 def _more_texture(result: Array, more: Array, grain: Array) -> Change:
     """Adds the share `more` of the fine contrast of the sRGB `result`, and `grain` times the removal's."""
-    return Change(multiply(result - blur(result, 2.5), np.broadcast_to(more, result.shape[:2])), grain)
+    colours = packed(result)
+    return Change(multiply(colours - blur(colours, 2.5), np.broadcast_to(more, result.shape[:2])), packed(grain))
 
 
 def _more_edge(result: Array, depth: Array, weight: Array) -> Change:
     """Erases every line of the sRGB `result` that follows the contours of `depth`, be it a halo or not."""
-    lines = Contours.of(depth).mean(result - blur(result, _OUTLINE), weight > 0, 4, 1.5)
+    colours = packed(result)
+    lines = Contours.of(packed(depth)).mean(colours - blur(colours, _OUTLINE), weight > 0, 4, 1.5)
     return Change(multiply(lines, -weight))
