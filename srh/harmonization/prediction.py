@@ -41,8 +41,7 @@ def survey(working: Working, hints: Hints, may_zoom: bool = True) -> tuple[Featu
     """
     features = Features.of(working.photo)
     prediction = features.predict(working.photo, hints)
-    radius = distance_to(prediction.shadow * working.chosen < CLEAR).max()
-    if may_zoom and working.grid.cell > 1 and radius < _SMALL:
+    if may_zoom and working.grid.cell > 1 and distance_to(prediction.shadow * working.chosen < CLEAR).max() < _SMALL:
         features = Features.of(working.photo, zoom=2)
         prediction = features.predict(working.photo, hints)
     return features, prediction

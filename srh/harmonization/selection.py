@@ -17,7 +17,7 @@ from srh.harmonization.regions import POSSIBLE, object_mask, shadow_mask
 from srh.harmonization.relighting import Relighting
 from srh.harmonization.support import keep_dark_ground
 from srh.imaging.arrays import Array
-from srh.imaging.filters import blur, extrapolate, gradient, ramp
+from srh.imaging.filters import blur, extrapolate, gradient, ramp, smoothstep
 from srh.imaging.log_colour import brightness, to_log
 from srh.imaging.masks import dilate, distance_to, fill_holes
 from srh.model.channels import Hints
@@ -46,12 +46,12 @@ class FirstPass(NamedTuple):
         return dilate(self.taken | self.hints.mark, MARGIN) & self.selection
 
 
-def first_pass(working: Working, close_crop: bool = False) -> FirstPass:
+def first_pass(working: Working, may_zoom: bool) -> FirstPass:
     """Runs the model, and decides which of the shadows that it finds are to be removed."""
     selection, mark = working.chosen, working.mark & working.chosen
     sought = fill_holes(selection) | ~working.opaque & dilate(selection, MARGIN)  # Transparency may hide more of it.
     hints = Hints.of(sought, mark)
-    features, prediction = survey(working, hints, may_zoom=not close_crop)
+    features, prediction = survey(working, hints, may_zoom)
     shadows = shadow_mask(prediction.shadow * dilate(sought, MARGIN), working.picked & selection)
     taken = Detections.of(prediction.shadow, working).taken(working.picked) if working.all_chosen else shadows
     if working.all_chosen:
@@ -103,8 +103,7 @@ def selection_weight(selection: Array, relighting: Relighting) -> Array:
 
     border = (outside > MARGIN - 6) & (outside < MARGIN) & (from_cut > MARGIN)
     remaining = blur(extrapolate(gain, border), 8) if border.any() else 0
-    faded = ramp(outside, MARGIN - 2, MARGIN - 2 - np.clip(_FEATHER * remaining, *_FADES))
-    faded *= faded * (3 - 2 * faded)  # The eye would see the kinks of a linear fade as lines.
+    faded = smoothstep(outside, MARGIN - 2, MARGIN - 2 - np.clip(_FEATHER * remaining, *_FADES))
 
     # Behind a cut the weight stays 1, in a wedge that widens into the selection.
     inside = np.maximum(-outside, 0)

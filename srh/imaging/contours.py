@@ -12,6 +12,7 @@ import numpy as np
 
 from srh.imaging.arrays import Array
 from srh.imaging.filters import blur, gradient, multiply
+from srh.imaging.points import points_of
 from srh.imaging.threads import in_strips
 
 _BATCH = 8192  # pixels whose paths are followed together
@@ -26,11 +27,11 @@ class Contours(NamedTuple):
 
     def mean(self, values: Array, mask: Array, steps: int, stride: float) -> Array:
         """Averages (rows, cols, 3) values over `steps` of `stride` pixels to each side. It is 0 outside the mask."""
-        means, starts = np.zeros_like(values), np.flatnonzero(mask)
+        means, starts = np.zeros_like(values), points_of(mask)
 
         def average(start: int, stop: int) -> None:
-            pixels = starts[start:stop]
-            means.reshape(-1, 3)[pixels] = self._follow(values, *np.divmod(pixels, mask.shape[1]), steps, stride)
+            rows, cols = starts[start:stop].T
+            means[rows, cols] = self._follow(values, rows, cols, steps, stride)
 
         in_strips(average, len(starts), size=_BATCH)
         return means

@@ -137,3 +137,9 @@ def ramp(values: Array, zero: float | Array, one: float | Array) -> Array:
     shares = values - zero
     shares = np.divide(shares, one - zero, out=shares if shares.dtype.kind == "f" else None)
     return shares.clip(0, 1, out=shares)
+
+
+def smoothstep(values: Array, zero: float | Array, one: float | Array) -> Array:
+    """A `ramp` without its two kinks, which the eye would see as lines."""
+    shares = ramp(values, zero, one)
+    return shares**2 * (3 - 2 * shares)

@@ -65,7 +65,7 @@ def _search(originals: Originals, options: Options, progress: Progress | None) -
     whole = _on_grid(originals, overview, grid)
     divisible = not (overview.marked_source or originals.focus)
     crops = plan_crops(shape, overview.grid, work) if divisible else []
-    first = cache(lambda: first_pass(whole, close_crop=whole.grid.cell < overview.grid.cell or not divisible))
+    first = cache(lambda: first_pass(whole, may_zoom=divisible and whole.grid.cell == overview.grid.cell))
     if divisible and not crops and whole.grid.cell > 1:
         # A loose selection, or none, says nothing of the shadows' size. The model's first pass does.
         work = whole.grid.carried(first().close_selection, overview.grid)
@@ -74,7 +74,7 @@ def _search(originals: Originals, options: Options, progress: Progress | None) -
     def solve(grid: Grid) -> Solution:
         working = _on_grid(originals, overview, grid)
         working = replace(working, chosen=working.chosen & overview.grid.carried(work, working.grid), all_chosen=False)
-        return _solve(working, first_pass(working, close_crop=True), options, None)
+        return _solve(working, first_pass(working, may_zoom=False), options, None)
 
     if solutions := solve_crops(solve, crops, part(progress, REDUCED, 1)):
         return Correction(originals, solutions)

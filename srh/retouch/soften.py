@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from srh.imaging.arrays import Array
-from srh.imaging.filters import blur, ramp
+from srh.imaging.filters import blur, smoothstep
 from srh.imaging.masks import distance_to
 from srh.render.correction import Correction
 from srh.render.solution import Solution
@@ -27,6 +27,6 @@ def softened(correction: Correction) -> Correction:
 def soft_share(shadow: Array, things: Array) -> Array:
     """(rows, cols) in 0..1: the share of a shadow that stays, from the bool masks of it and of what casts it."""
     size = np.sqrt(np.count_nonzero(shadow) + 1)
-    inside = ramp(blur(shadow | things, max(_PENUMBRA * size, 2)), 0.55, 1)
+    inside = smoothstep(blur(shadow | things, max(_PENUMBRA * size, 2)), 0.55, 1)
     near = np.exp(-blur(distance_to(things), 2) / np.float32(_CONTACT * size))
-    return inside**2 * (3 - 2 * inside) * (_AFAR + (_AT_CONTACT - _AFAR) * near)
+    return inside * (_AFAR + (_AT_CONTACT - _AFAR) * near)
